@@ -13,7 +13,12 @@ export interface OAuthProfile {
   grant:
     | { type: 'client_credentials'; parameters?: Record<string, string> }
     | { type: 'jwt_bearer'; subject: string; audience: string }
-    | { type: 'refresh_token'; refreshToken?: string };
+    | {
+        type: 'refresh_token';
+        refreshToken?: string;
+        /** The token does not rotate, as Workday's does not, so a connection test may use it. */
+        reusable?: boolean;
+      };
   scopes?: string[];
   /** Binds tokens to a key with DPoP. */
   dpop?: boolean;
@@ -25,6 +30,8 @@ export interface OAuthProfile {
     scopes: string[];
     parameters?: Record<string, string>;
     userInfoUrl?: string;
+    /** Once a person has authorized, syncs use that grant in place of `grant`. Always so for `refresh_token`. */
+    servesSyncs?: boolean;
   };
   /** The provider's own words for a refusal at the token endpoint: cause, then remedy. */
   explain?(refusal: { error: string; description?: string }): string | undefined;
