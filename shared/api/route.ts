@@ -62,6 +62,8 @@ export interface Route<Query = unknown, Body = unknown, A extends Access = Acces
   summary: string;
   /** The action under which each call goes into the audit log. Refused calls go there anyway. */
   audit?: string;
+  /** Whether it still answers for a connection that was deleted. */
+  servesDeleted?: boolean;
   query?: z.ZodType<Query>;
   /** A JSON body. Without a schema, `request.body` is left unread. */
   body?: z.ZodType<Body>;

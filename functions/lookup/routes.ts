@@ -1,0 +1,3 @@
+import type { Route } from '../../shared/api/route.ts';
+
+export const routes: Route[] = [];

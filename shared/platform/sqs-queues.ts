@@ -1,0 +1,31 @@
+import { GetQueueAttributesCommand, SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
+import { requiredVariable } from './environment.ts';
+import { QUEUE_VARIABLES } from './names.ts';
+import { FORMAT_VERSION, type Queues } from './ports.ts';
+import { currentTraceId } from './trace.ts';
+
+const MAX_DELAY_SECONDS = 900;
+
+export function sqsQueues(client: SQSClient = new SQSClient({ useQueueUrlAsEndpoint: false })): Queues {
+  return {
+    async send(queue, message, { delaySeconds = 0 } = {}) {
+      await client.send(
+        new SendMessageCommand({
+          QueueUrl: requiredVariable(QUEUE_VARIABLES[queue]),
+          MessageBody: JSON.stringify({ format: FORMAT_VERSION, traceId: currentTraceId(), ...message }),
+          DelaySeconds: Math.max(0, Math.min(MAX_DELAY_SECONDS, Math.ceil(delaySeconds))),
+        }),
+      );
+    },
+
+    async depth(queue) {
+      const reply = await client.send(
+        new GetQueueAttributesCommand({
+          QueueUrl: requiredVariable(QUEUE_VARIABLES[queue]),
+          AttributeNames: ['ApproximateNumberOfMessages'],
+        }),
+      );
+      return Number(reply.Attributes?.ApproximateNumberOfMessages ?? 0);
+    },
+  };
+}

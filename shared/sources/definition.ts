@@ -1,0 +1,67 @@
+import { LRUCache } from 'lru-cache';
+import type { Connection } from '../connections/connection.ts';
+import { type ConnectionOptions, optionsSchema } from '../connections/options.ts';
+import { loadConfiguration } from '../connections/store.ts';
+import type { Collection, Connector } from '../connectors/contract.ts';
+import { findConnector } from '../connectors/registry.ts';
+import { SourceError } from '../connectors/source-error.ts';
+import { fingerprint, type JsonObject } from '../json.ts';
+import { compileMapper } from '../mapping/compile.ts';
+import type { Mapper } from '../mapping/contract.ts';
+import { loadRules, type RulesByCollection } from '../mapping/store.ts';
+import type { Services } from '../platform/ports.ts';
+
+/** All that decides what a connection reads and how it maps it. */
+export interface Definition {
+  connector: Connector;
+  /** As the connector's schema parsed it. */
+  configuration: unknown;
+  options: ConnectionOptions;
+  collections: Collection[];
+  mappers: Map<string, Mapper>;
+  /** When it changes, what earlier syncs read no longer serves, and the next one is full. */
+  fingerprint: string;
+}
+
+const compiled = new LRUCache<string, Definition>({ max: 100 });
+
+export function buildDefinition(provider: string, sent: JsonObject, rules: RulesByCollection): Definition {
+  const connector = findConnector(provider);
+  if (!connector) throw new SourceError('configuration', `This deployment has no connector named "${provider}".`);
+  const cacheKey = fingerprint([provider, sent, rules]);
+  const cached = compiled.get(cacheKey);
+  if (cached?.connector === connector) return cached;
+
+  const configuration = connector.configuration.parse(sent);
+  const options = optionsSchema.parse(sent);
+  const collections = connector.collections(configuration);
+  const includeInactive = options.include_inactive;
+  const definition: Definition = {
+    connector,
+    configuration,
+    options,
+    collections,
+    mappers: new Map(
+      collections.map((collection) => [
+        collection.name,
+        compileMapper(collection, rules[collection.name] ?? {}, { includeInactive }),
+      ]),
+    ),
+    fingerprint: fingerprint([configuration, collections, rules, includeInactive, options.correlate]),
+  };
+  compiled.set(cacheKey, definition);
+  return definition;
+}
+
+/** `rules` stand in for the saved rules of the collections that they name. */
+export async function loadDefinition(
+  services: Services,
+  connection: Connection,
+  rules: RulesByCollection = {},
+): Promise<Definition> {
+  const [sent, saved] = await Promise.all([
+    loadConfiguration(services, connection),
+    loadRules(services, connection.id),
+  ]);
+  return buildDefinition(connection.provider, sent, { ...saved, ...rules });
+}
