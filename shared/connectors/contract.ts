@@ -76,6 +76,8 @@ export interface Field {
   required?: boolean;
   nullable?: boolean;
   example?: Json;
+  /** Seen in sample records rather than declared by the source, so another sample may not show it. */
+  inferred?: boolean;
   primaryKey?: boolean;
   /** `table.column` of a foreign key. */
   references?: string;

@@ -27,7 +27,7 @@ export function inferFields(records: JsonObject[]): Field[] {
     // An object that is null in one record is described by the fields that it has in another.
     if (values.every(isJsonObject) && names.some((other) => other.startsWith(`${name}.`))) return [];
     const required = values.length === records.length;
-    const field: Field = { name, type: commonType(values), required, nullable: !required };
+    const field: Field = { name, type: commonType(values), required, nullable: !required, inferred: true };
     return [values[0] === undefined ? field : { ...field, example: values[0] }];
   });
 }
