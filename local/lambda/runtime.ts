@@ -1,0 +1,43 @@
+// Runs in a worker thread, in the place of Lambda's Node runtime.
+import { pathToFileURL } from 'node:url';
+import { parentPort, workerData } from 'node:worker_threads';
+
+export interface RuntimeSettings {
+  file: string;
+  exportName: string;
+  functionName: string;
+  memoryMb: number;
+}
+
+export interface InvocationMessage {
+  requestId: string;
+  event: unknown;
+  /** Unix milliseconds. */
+  deadline: number;
+}
+
+/** `result` is JSON text, as it is on Lambda. */
+export type RuntimeMessage = 'ready' | { requestId: string; result?: string; error?: string };
+
+const { file, exportName, functionName, memoryMb }: RuntimeSettings = workerData;
+const handler = (await import(pathToFileURL(file).href))[exportName];
+
+function reply(message: RuntimeMessage): void {
+  parentPort?.postMessage(message);
+}
+
+parentPort?.on('message', async ({ requestId, event, deadline }: InvocationMessage) => {
+  const context = {
+    awsRequestId: requestId,
+    functionName,
+    functionVersion: '$LATEST',
+    memoryLimitInMB: String(memoryMb),
+    getRemainingTimeInMillis: () => deadline - Date.now(),
+  };
+  try {
+    reply({ requestId, result: JSON.stringify((await handler(event, context)) ?? null) });
+  } catch (error) {
+    reply({ requestId, error: (error as Error)?.stack ?? String(error) });
+  }
+});
+reply('ready');

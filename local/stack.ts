@@ -1,0 +1,134 @@
+import { mkdir } from 'node:fs/promises';
+import { SQSClient } from '@aws-sdk/client-sqs';
+import { type AwsCall, type AwsEndpoint, startAwsEndpoint } from './aws/endpoint.ts';
+import type { PutEventsInput } from './aws/event-bridge.ts';
+import { forwardedTo, openStandIns } from './aws/stand-ins.ts';
+import { startGateway } from './gateway/gateway.ts';
+import { type FunctionOptions, Functions } from './lambda/functions.ts';
+import type { LocalFunction } from './lambda/local-function.ts';
+import { type EventSourceMapping, pollQueue } from './lambda/queue-poller.ts';
+import { scheduledRule } from './lambda/rule.ts';
+import { provision, settleAdminKey } from './provision.ts';
+import { synthesize } from './synthesize.ts';
+import { Template } from './template.ts';
+
+/** Signs the calls that AWS itself would make: creating resources and polling queues. */
+const PLATFORM = 'platform';
+const KEPT_EVENTS = 1000;
+
+export interface LocalStackOptions extends FunctionOptions {
+  dataDir: string;
+  /** Default: a free one. */
+  port?: number;
+  /** Default: the one in the data folder, made at the first start. */
+  adminKey?: string;
+  /** The cloud assembly to run. Default: this package's own app. */
+  assemblyDir?: string;
+  /** The origin of an emulator, such as moto, to use in place of the stand-ins. */
+  emulatorUrl?: string;
+  /** With `false`, the rule fires once at the start and then only through `tick`. */
+  ticks?: boolean;
+  /** Loads every function at the start, and not at its first call. */
+  warm?: boolean;
+  /** Each AWS call that a function has made. */
+  onAwsCall?(call: AwsCall): void;
+  /** Runs when the API works but before `/healthz` says so. What it gives back is called at the stop. */
+  prepare?(stack: LocalStack): Promise<() => Promise<void>>;
+}
+
+export interface EmittedEvent {
+  type: string;
+  detail: Record<string, unknown>;
+}
+
+export interface LocalStack {
+  url: string;
+  adminKey: string;
+  /** The newest events sent to EventBridge, oldest first. */
+  events: EmittedEvent[];
+  template: Template;
+  aws: AwsEndpoint;
+  /** Fires the scheduled rule and waits for the scheduler. */
+  tick(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+type Cleanup = () => unknown;
+
+/** Runs the synthesized template on this machine: its routes, functions, queues, rule, tables and bucket. */
+export async function startLocalStack(options: LocalStackOptions): Promise<LocalStack> {
+  const cleanups: Cleanup[] = [];
+  async function stop(): Promise<void> {
+    for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
+  }
+  try {
+    return await start(options, cleanups, stop);
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+async function start(options: LocalStackOptions, cleanups: Cleanup[], stop: () => Promise<void>): Promise<LocalStack> {
+  const gateway = await startGateway(options.port ?? 0);
+  cleanups.push(gateway.close);
+
+  await mkdir(options.dataDir, { recursive: true, mode: 0o700 });
+  const events: EmittedEvent[] = [];
+  const standIns = options.emulatorUrl ? forwardedTo(options.emulatorUrl) : await openStandIns(options.dataDir);
+  const aws = await startAwsEndpoint(standIns, (call) => {
+    if (call.operation === 'PutEvents') keepEvents(events, call);
+    if (call.caller !== PLATFORM) options.onAwsCall?.(call);
+  });
+  cleanups.push(aws.close);
+
+  const assemblyDir = options.assemblyDir ?? (await synthesize());
+  const template = new Template(assemblyDir);
+  const platform = aws.configurationFor(PLATFORM);
+  await provision(template, platform, gateway.url);
+  const adminKey = await settleAdminKey(template, platform, options.adminKey);
+
+  const functions = new Functions(template, assemblyDir, aws, options);
+  const polling = new AbortController();
+  const sqs = new SQSClient(platform);
+  const pollers = Promise.allSettled(
+    template
+      .propertiesOf<EventSourceMapping>('AWS::Lambda::EventSourceMapping')
+      .map((mapping) => pollQueue(sqs, mapping, functions.find(mapping.FunctionName), polling.signal)),
+  );
+  cleanups.push(async () => {
+    polling.abort();
+    await Promise.all([pollers, ...functions.all.map((each) => each.stop())]);
+  });
+
+  // The first tick registers the admin key and takes up the work that the last stop broke off.
+  const rule = scheduledRule(template, functions);
+  await Promise.all([rule.fire(), ...(options.warm ? functions.all.map((each) => each.warm()) : [])]);
+  if (options.ticks !== false) {
+    const timer = setInterval(() => rule.fire().catch(() => undefined), rule.periodMs);
+    cleanups.push(() => clearInterval(timer));
+  }
+
+  gateway.route(integrationsOf(template, functions));
+  const stack = { url: gateway.url, adminKey, events, template, aws, tick: rule.fire, stop };
+  // What was prepared outlives the functions, so that none of them sees a source vanish.
+  if (options.prepare) cleanups.unshift(await options.prepare(stack));
+  gateway.reportReady();
+  return stack;
+}
+
+function integrationsOf(template: Template, functions: Functions): Map<string, LocalFunction> {
+  const routes = template.propertiesOf<{ RouteKey: string; Target: string }>('AWS::ApiGatewayV2::Route');
+  return new Map(
+    routes.map(({ RouteKey, Target }) => {
+      const { IntegrationUri } = template.properties<{ IntegrationUri: string }>(Target.replace('integrations/', ''));
+      return [RouteKey, functions.find(IntegrationUri)];
+    }),
+  );
+}
+
+function keepEvents(events: EmittedEvent[], call: AwsCall): void {
+  for (const entry of call.input.Entries as PutEventsInput['Entries']) {
+    if (events.push({ type: entry.DetailType, detail: JSON.parse(entry.Detail) }) > KEPT_EVENTS) events.shift();
+  }
+}
