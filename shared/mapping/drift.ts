@@ -35,6 +35,20 @@ type FieldChange = {
 /** Types that two samples of one field can show. */
 const FAMILIES: Partial<Record<FieldType, FieldType>> = { integer: 'number', date: 'string', datetime: 'string' };
 
+function baselineKey(connection: Connection, collection: string): Key {
+  return { partition: `schema#${connection.id}`, sort: collection };
+}
+
+/** The names of the fields that the last full sync knew of. */
+export async function rememberedFields(
+  services: Services,
+  connection: Connection,
+  collection: string,
+): Promise<string[]> {
+  const baseline = await services.table.get<Baseline>(baselineKey(connection, collection));
+  return baseline?.value.fields.map(([name]) => name) ?? [];
+}
+
 function toKnown(field: Field): KnownField {
   if (!field.inferred) return [field.name, field.type, 'declared'];
   return [field.name, field.example === undefined ? null : field.type, field.required ? 'always' : 'sometimes'];
@@ -99,7 +113,7 @@ async function changesIn(
   const isDegraded = table.fields.some((field) => field.inferred) && (schema.warnings ?? []).length > 0;
   const circumstances = fingerprint([connection.configuration, isDegraded]);
 
-  const key: Key = { partition: `schema#${connection.id}`, sort: collection.name };
+  const key = baselineKey(connection, collection.name);
   const stored = (await services.table.get<Baseline>(key))?.value;
   const { changes, fields } =
     stored?.circumstances === circumstances ? compare(stored.fields, seen) : { changes: [], fields: seen };

@@ -1,13 +1,14 @@
-import { type ASTNode, EvaluationError, Optional, ParseError, type TypeCheckResult } from '@marcbachmann/cel-js';
+import { EvaluationError, Optional, ParseError, type TypeCheckResult } from '@marcbachmann/cel-js';
 import type { Json, JsonObject } from '../../json.ts';
 import { formatDateTime } from '../dates.ts';
 import { compilePick, type Read } from '../objects.ts';
 import { MissingValueError, RuleError } from '../rule-error.ts';
 import { environment, metered } from './environment.ts';
-import { instrument } from './instrument.ts';
+import { type Instrumented, instrument } from './instrument.ts';
 
 /** Errors whose text names types alone. Others may quote a value from the source. */
 const QUOTABLE_ERRORS = /overload|operand|condition|range$|zero$/;
+const TOO_DEEP = 'the expression is nested too deeply; split it into several rules';
 
 export interface Expression {
   sourceReads: Read[];
@@ -43,11 +44,12 @@ function atPosition(error: NonNullable<TypeCheckResult['error']>, text: string):
   return new RuleError(`${error.summary}, at position ${offset + 1} (line ${lines.length}, column ${column})`);
 }
 
-function parse(text: string): ASTNode {
+function rewrite(text: string): Instrumented {
   try {
-    return environment.parse(text).ast;
+    return instrument(environment.parse(text).ast);
   } catch (error) {
-    throw error instanceof ParseError ? atPosition(error, text) : new RuleError('the expression is nested too deeply');
+    if (error instanceof ParseError) throw atPosition(error, text);
+    throw error instanceof RangeError ? new RuleError(TOO_DEEP) : error;
   }
 }
 
@@ -65,8 +67,9 @@ function explainFailure(error: unknown, text: string): RuleError {
 
 /** Compiles CEL over `source` and `record`, or throws an error that gives the position of the mistake. */
 export function compileExpression(text: string): Expression {
-  const { text: rewritten, reads } = instrument(parse(text));
+  const { text: rewritten, reads } = rewrite(text);
   const { error } = environment.check(rewritten);
+  if (error?.code === 'limit_exceeded') throw new RuleError(TOO_DEEP);
   if (error) {
     // Only the author's own text has positions that mean something to them.
     const original = environment.check(text).error;
