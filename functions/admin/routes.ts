@@ -1,3 +1,4 @@
 import type { Route } from '../../shared/api/route.ts';
+import { oauthRoutes } from './oauth-routes.ts';
 
-export const routes: Route[] = [];
+export const routes: Route[] = [...oauthRoutes];

@@ -1,8 +1,10 @@
+import { auth0Connector } from './auth0/connector.ts';
+import { azureAdConnector } from './azure_ad/connector.ts';
 import type { Connector } from './contract.ts';
 import { customConnectors } from './custom.ts';
 import { oktaConnector } from './okta/connector.ts';
 
-export const connectors: Connector[] = [oktaConnector, ...customConnectors];
+export const connectors: Connector[] = [oktaConnector, azureAdConnector, auth0Connector, ...customConnectors];
 
 export function findConnector(provider: string): Connector | undefined {
   return connectors.find((connector) => connector.provider === provider);

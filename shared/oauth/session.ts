@@ -18,7 +18,7 @@ function authorization(tokens: Tokens): string {
 /** The headers that present an access token on one request. */
 export async function tokenHeaders(
   tokens: Tokens,
-  request: { method: string; url: URL },
+  request: { method: string; url: URL; nonce?: string },
 ): Promise<Record<string, string>> {
   const headers = { authorization: authorization(tokens) };
   if (!tokens.proofKey) return headers;
@@ -29,6 +29,7 @@ export async function tokenHeaders(
 export function createSession(supply: TokenSupply, now: () => number): OAuthSession {
   let held: Tokens | undefined;
   let pending: Promise<Tokens> | undefined;
+  let nonce: string | undefined;
 
   function hold(load: () => Promise<Tokens>): Promise<Tokens> {
     pending ??= load()
@@ -59,9 +60,14 @@ export function createSession(supply: TokenSupply, now: () => number): OAuthSess
   }
 
   return {
-    headers: async (request) => tokenHeaders(await current(), request),
+    headers: async (request) => tokenHeaders(await current(), { ...request, nonce }),
     details: async () => (await current()).details,
-    async renew(refused) {
+    async renew(refused, reply) {
+      // The token is fine: the API only wants its own nonce in the proof.
+      if (reply?.get('www-authenticate')?.includes('use_dpop_nonce')) {
+        nonce = reply.get('dpop-nonce') ?? undefined;
+        return nonce !== undefined;
+      }
       const isReplaced = held && refused.authorization && refused.authorization !== authorization(held);
       if (!isReplaced) await hold(() => supply.replace(held));
       return true;

@@ -55,8 +55,7 @@ export function storedSupply(services: Services, link: OAuthConnection): TokenSu
         await recordAudit(services, { ...act, outcome: 'failed', details: { ...details, cause: error.kind } });
       if (error.kind !== 'grant') throw error;
       const message = `${error.message} ${howToAuthorize(link)}`;
-      if (isRefresher && connection.status !== 'disabled')
-        await setConnectionStatus(services, connection.id, 'error', message);
+      if (isRefresher) await setConnectionStatus(services, connection.id, 'error', message);
       throw new SourceError('grant', message);
     }
   }
@@ -71,7 +70,8 @@ export function createStoredSession(services: Services, link: OAuthConnection): 
   // A dead grant stays dead: going back to the client's own grant would sync with another account's view.
   async function supply(): Promise<TokenSupply> {
     const usesBrowserGrant =
-      profile.grant.type === 'refresh_token' || (profile.authorization?.servesSyncs && (await browser.read()));
+      profile.grant.type === 'refresh_token' ||
+      (profile.authorization?.servesSyncs && (await browser.read())?.refreshToken);
     return usesBrowserGrant ? browser : storedSupply(services, link);
   }
   return createSession(
