@@ -2,9 +2,20 @@ import { auth0Connector } from './auth0/connector.ts';
 import { azureAdConnector } from './azure_ad/connector.ts';
 import type { Connector } from './contract.ts';
 import { customConnectors } from './custom.ts';
+import { mysqlConnector } from './mysql/connector.ts';
 import { oktaConnector } from './okta/connector.ts';
+import { postgresqlConnector } from './postgresql/connector.ts';
+import { workdayConnector } from './workday/connector.ts';
 
-export const connectors: Connector[] = [oktaConnector, azureAdConnector, auth0Connector, ...customConnectors];
+export const connectors: Connector[] = [
+  oktaConnector,
+  azureAdConnector,
+  auth0Connector,
+  postgresqlConnector,
+  mysqlConnector,
+  workdayConnector,
+  ...customConnectors,
+];
 
 export function findConnector(provider: string): Connector | undefined {
   return connectors.find((connector) => connector.provider === provider);
