@@ -105,7 +105,9 @@ function messageStatements(privileges: Privileges, { stack, queues }: Resources)
       ['sqs:GetQueueAttributes'],
       readsDepthOf.map((name) => queues.byName[name].queueArn),
     ),
-    ...allow(['events:PutEvents'], emitsEvents ? [bus] : [], { StringEquals: { 'events:source': EVENT_SOURCE } }),
+    ...allow(['events:PutEvents'], emitsEvents ? [bus] : [], {
+      'ForAllValues:StringEquals': { 'events:source': [EVENT_SOURCE] },
+    }),
   ];
 }
 

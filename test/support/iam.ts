@@ -54,7 +54,7 @@ function eventRequest({ operation, input: { Entries } }) {
   return {
     action: `events:${operation}`,
     resource: arn('events', `event-bus/${Entries[0].EventBusName ?? 'default'}`),
-    context: { 'events:source': Entries[0].Source },
+    context: { 'events:source': Entries.map((entry) => entry.Source) },
     privilege: 'emitsEvents',
   };
 }
