@@ -12,6 +12,9 @@ export const LIMITS = {
   expressionSteps: 1_000_000,
   sourceReplyBytes: 64 * 1024 * 1024,
   pagesPerRun: 200_000,
+  /** Per connection. A search holds its catalogues in memory. */
+  catalogueFields: 200_000,
+  watchedTables: 1000,
   /** A Lambda reply holds 6 MB, and base64 adds a third. */
   inlineReplyBytes: 4 * 1024 * 1024,
 } as const;

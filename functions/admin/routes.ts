@@ -1,4 +1,6 @@
 import type { Route } from '../../shared/api/route.ts';
+import { discoveryRoutes } from './discovery-routes.ts';
+import { modelRoutes } from './model-routes.ts';
 import { oauthRoutes } from './oauth-routes.ts';
 
-export const routes: Route[] = [...oauthRoutes];
+export const routes: Route[] = [...oauthRoutes, ...discoveryRoutes, ...modelRoutes];
