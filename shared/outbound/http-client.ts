@@ -52,11 +52,12 @@ export function createHttpClient(options: HttpClientOptions): HttpClient {
       const errorBody = isWanted ? undefined : await readErrorBody(response);
       if (status === 401 && signature && !hasRenewed) {
         hasRenewed = true;
-        if (await request.auth?.renew?.(signature, headers)) {
+        if (await request.auth?.renew?.(signature).catch(failAuthorizer)) {
           if (isWanted) await readErrorBody(response);
           return attempt();
         }
       }
+      if (errorBody && status === 401 && request.auth && !signature) throw leftOriginError(exchange.url);
       if (errorBody) throw refusal(exchange, response, errorBody, now());
       return { status, headers, body: await read(response.body, maxBytes, exchange.url.host) };
     }
@@ -92,14 +93,16 @@ export function createHttpClient(options: HttpClientOptions): HttpClient {
 /** Carries an authorizer's error past the retries: it has made its own, and a refresh token may be spent. */
 class AuthorizerFailure extends Error {}
 
+function failAuthorizer(cause: unknown): never {
+  throw new AuthorizerFailure('The request could not be signed.', { cause });
+}
+
 async function follow(send: Transport, request: HttpRequest, timeoutMs: number): Promise<Arrival> {
   let url = parseHttpUrl(request.url);
   let { method = 'GET', body, auth } = request;
   let headers = lowerCased(request.headers);
   for (let redirects = 0; ; redirects += 1) {
-    const signature = await auth?.headers({ method, url }).catch((cause: unknown) => {
-      throw new AuthorizerFailure('The request could not be signed.', { cause });
-    });
+    const signature = await auth?.headers({ method, url }).catch(failAuthorizer);
     const exchange = { url, method, body, timeoutMs, headers: { ...headers, ...lowerCased(signature) } };
     const response = await send(exchange);
     const { status } = response;
@@ -131,6 +134,11 @@ function refusal(exchange: Exchange, { status, headers }: RawResponse, body: Buf
   }
   const error = statusError(exchange, status, body);
   return requested ? new SourceError(error.kind, error.message, { status, retryAt: now + delay }) : error;
+}
+
+function leftOriginError({ origin }: URL): SourceError {
+  const message = `The call was redirected to another origin, ${origin}, which gets no credentials. Configure the final URL.`;
+  return new SourceError('configuration', message, { status: 401 });
 }
 
 function isWorthRetrying(error: unknown): error is SourceError {

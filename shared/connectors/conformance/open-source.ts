@@ -1,5 +1,5 @@
 import type { Json } from '../../json.ts';
-import type { Rule } from '../../mapping/contract.ts';
+import { compileMapper } from '../../mapping/compile.ts';
 import { createMemorySession } from '../../oauth/memory-session.ts';
 import { createGuard } from '../../outbound/guard.ts';
 import { createHttpClient } from '../../outbound/http-client.ts';
@@ -58,6 +58,7 @@ export function stored(value: Json): Json {
 }
 
 function defaultPaths(collections: Collection[]): Record<string, string[]> {
-  const pathsOf = (rule: Rule): string | string[] => (typeof rule === 'string' ? rule : (rule?.source ?? []));
-  return Object.fromEntries(collections.map(({ name, rules }) => [name, Object.values(rules).flatMap(pathsOf)]));
+  const pathsOf = (collection: Collection): string[] =>
+    compileMapper(collection, {}, { includeInactive: false }).sourcePaths;
+  return Object.fromEntries(collections.map((collection) => [collection.name, pathsOf(collection)]));
 }

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import * as z from 'zod';
+import { compileMapper } from '../../mapping/compile.ts';
 import type { ConformanceCase, Subject } from './subject.ts';
 import { trialCase } from './trial.ts';
 
@@ -23,7 +24,9 @@ export function templateCase(subject: Subject): ConformanceCase {
       assert.ok(!properties || key in properties, `destinationKeys names ${key}, which the configuration lacks.`);
     }
 
-    const names = connector.collections(configuration).map(({ name }) => name);
+    const collections = connector.collections(configuration);
+    for (const collection of collections) compileMapper(collection, {}, { includeInactive: false });
+    const names = collections.map(({ name }) => name);
     assert.ok(names.length > 0, 'There is no collection.');
     assert.equal(new Set(names).size, names.length, 'Two collections share a name.');
     assert.ok(!names.includes('metadata'), 'The collection name "metadata" is reserved.');

@@ -55,10 +55,10 @@ function createTrial(subject: Subject, fixture: Fixture, sources: Source[]): Tri
   const secrets = new Set([fixture.credentials, fixture.wrongCredentials].flatMap(secretsIn));
   return {
     fixture,
-    open({ intercept = (_, pass) => pass(), credentials = fixture.credentials } = {}) {
+    open({ intercept, credentials = fixture.credentials } = {}) {
       const source = openSource(subject.connector, { ...fixture, credentials }, (exchange) => {
         for (const token of secretsIn(exchange.headers.authorization?.split(' ').at(-1))) secrets.add(token);
-        return intercept(exchange, () => transport(exchange));
+        return intercept ? intercept(exchange, () => transport(exchange)) : transport(exchange);
       });
       sources.push(source);
       return source;

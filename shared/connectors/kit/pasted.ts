@@ -1,6 +1,8 @@
 // Schemas for what people paste into a form. Each accepts its own output, and no message quotes the value.
 import * as z from 'zod';
 
+const FRAMING_HEADER = /^(host|connection|upgrade|expect|content-length|(transfer|accept)-encoding)$/i;
+
 /** A name or id, without the white space around it. */
 export const pastedText = z.string().trim().min(1, 'must not be empty');
 
@@ -30,6 +32,11 @@ export const pastedHost = pastedText
     (host) => /^[\w.-]+$/.test(host) || z.ipv6().safeParse(host).success,
     'must be a host name or address, with no scheme, port or path',
   );
+
+/** A header that a user may set: none of those that frame or route a request. */
+export const pastedHeaderName = pastedText
+  .regex(/^[\w-]+$/, 'must be the name of an HTTP header')
+  .refine((name) => !FRAMING_HEADER.test(name), 'is a header that Pipwell sets itself');
 
 /** A whole number, also as a form sends it: in quotes. */
 export function pastedInteger(min: number, max: number): z.ZodType<number> {

@@ -1,0 +1,20 @@
+// `pipwell/connector`: all that a connector written outside this project needs.
+export type { Json, JsonObject } from '../json.ts';
+export type { Rule, Rules } from '../mapping/contract.ts';
+export type { OAuthProfile, OAuthSession } from '../oauth/contract.ts';
+export type { Authorizer, Guard, HttpClient, HttpRequest, HttpResponse } from '../outbound/contract.ts';
+export { networkError } from '../outbound/network-error.ts';
+export { type Content, conformanceCases, type Fixture, ODD_IDS, type Subject } from './conformance/index.ts';
+export { collect, type Listing } from './conformance/listing.ts';
+export { openSource } from './conformance/open-source.ts';
+export type * from './contract.ts';
+export { basicAuthorizer, bearerAuthorizer, staticAuthorizer } from './kit/authorizers.ts';
+export { decodeText } from './kit/decode-text.ts';
+export { inferFields } from './kit/infer-fields.ts';
+export { parseLinks, pathSegment, sameOriginUrl } from './kit/links.ts';
+export { type OAuthToken, oauthToken } from './kit/oauth-token.ts';
+export { parseCursor, parseReply } from './kit/parse-reply.ts';
+export * from './kit/pasted.ts';
+export { isSecretName } from './kit/secret-names.ts';
+export { changedSince, watermarkAt } from './kit/watermark.ts';
+export { SourceError, type SourceErrorKind } from './source-error.ts';
