@@ -4,7 +4,9 @@ import type { Connector } from './contract.ts';
 import { customConnectors } from './custom.ts';
 import { mysqlConnector } from './mysql/connector.ts';
 import { oktaConnector } from './okta/connector.ts';
+import { openapiConnector } from './openapi/connector.ts';
 import { postgresqlConnector } from './postgresql/connector.ts';
+import { restConnector } from './rest/connector.ts';
 import { workdayConnector } from './workday/connector.ts';
 
 export const connectors: Connector[] = [
@@ -14,6 +16,8 @@ export const connectors: Connector[] = [
   postgresqlConnector,
   mysqlConnector,
   workdayConnector,
+  openapiConnector,
+  restConnector,
   ...customConnectors,
 ];
 
