@@ -1,4 +1,4 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { randomSecret, sha256 } from '../access/secret-text.ts';
 import { Problem } from '../api/problem.ts';
 import { ConflictError, type Key, type Services } from '../platform/ports.ts';
 import { MINUTE } from '../time.ts';
@@ -28,7 +28,7 @@ export function invalidState(): Problem {
 }
 
 function stateKey(slot: Slot, state: string): Key {
-  return { partition: slot.key.partition, sort: `state#${createHash('sha256').update(state).digest('hex')}` };
+  return { partition: slot.key.partition, sort: `state#${sha256(state)}` };
 }
 
 /** A browser brings back nothing but the state, so the state says which connection to look under. */
@@ -44,7 +44,7 @@ export async function issueState(
   slot: Slot,
   flow: PendingFlow,
 ): Promise<string> {
-  const state = `${connectionId}-${randomBytes(32).toString('base64url')}`;
+  const state = `${connectionId}-${randomSecret()}`;
   const sealed = seal(slot.tokenKey, slot.key.sort + state, flow);
   await services.table.put<StateItem>(
     stateKey(slot, state),

@@ -25,7 +25,7 @@ export interface Guard {
 export interface Authorizer {
   headers(request: { method: string; url: URL }): Promise<Record<string, string>>;
   /** Called once after a 401, with the headers that were refused. True means: try again. */
-  renew?(refused: Record<string, string>): Promise<boolean>;
+  renew?(refused: Record<string, string>, reply?: Headers): Promise<boolean>;
 }
 
 export interface HttpRequest {

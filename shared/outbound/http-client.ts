@@ -52,7 +52,7 @@ export function createHttpClient(options: HttpClientOptions): HttpClient {
       const errorBody = isWanted ? undefined : await readErrorBody(response);
       if (status === 401 && signature && !hasRenewed) {
         hasRenewed = true;
-        if (await request.auth?.renew?.(signature).catch(failAuthorizer)) {
+        if (await request.auth?.renew?.(signature, headers).catch(failAuthorizer)) {
           if (isWanted) await readErrorBody(response);
           return attempt();
         }
