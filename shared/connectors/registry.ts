@@ -7,10 +7,14 @@ import { oktaConnector } from './okta/connector.ts';
 import { openapiConnector } from './openapi/connector.ts';
 import { postgresqlConnector } from './postgresql/connector.ts';
 import { restConnector } from './rest/connector.ts';
+import { salesforceConnector } from './salesforce/connector.ts';
+import { servicenowConnector } from './servicenow/connector.ts';
 import { workdayConnector } from './workday/connector.ts';
 
 export const connectors: Connector[] = [
   oktaConnector,
+  salesforceConnector,
+  servicenowConnector,
   azureAdConnector,
   auth0Connector,
   postgresqlConnector,

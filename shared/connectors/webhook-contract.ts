@@ -23,6 +23,11 @@ export interface Hint {
   sync?: 'full' | 'incremental';
 }
 
+export interface ParsedWebhook {
+  hints: Hint[];
+  reply?: WebhookReply;
+}
+
 /** How a provider's webhooks read. It is bundled into the intake function, so it imports little. */
 export interface WebhookFormat {
   provider: string;
@@ -31,5 +36,5 @@ export interface WebhookFormat {
   /** Answers the provider's one-time GET, or gives undefined if the request is not one. */
   verify?(request: WebhookRequest): WebhookReply | undefined;
   /** Throws a `SourceError` of kind `malformed` for a body that it cannot read. `reply` defaults to JSON. */
-  parse(request: WebhookRequest): { hints: Hint[]; reply?: WebhookReply };
+  parse(request: WebhookRequest): ParsedWebhook | Promise<ParsedWebhook>;
 }
