@@ -70,7 +70,9 @@ function describeParameter(spec: Spec, parameter: JsonObject): JsonObject {
 }
 
 function rateLimitOf(node: JsonObject): Json | undefined {
-  return Object.entries(node).find(([key]) => RATE_LIMIT_KEY.test(key))?.[1];
+  const limit = Object.entries(node).find(([key]) => RATE_LIMIT_KEY.test(key))?.[1];
+  // Rego ranks any text above any number, so a limit in quotes would never be reached.
+  return typeof limit === 'string' && /^\d{1,15}$/.test(limit) ? Number(limit) : limit;
 }
 
 /** What precedes the path in a real request, going by the first server. */

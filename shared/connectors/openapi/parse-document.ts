@@ -7,13 +7,14 @@ import { SourceError } from '../source-error.ts';
 const MERGE_KEY = new Type('tag:yaml.org,2002:merge', { kind: 'scalar', resolve: (text) => text === '<<' });
 // The default schema would turn text that looks like a date into a Date.
 const YAML_SCHEMA = CORE_SCHEMA.extend({ implicit: [MERGE_KEY] });
+const CODE_FENCE = /^\s*```\w*\n(.*)\n```$/s;
 const DEEPEST_NESTING = 200;
 // Counted with every alias expanded. A real spec of 2 MB has about 50,000.
 const MOST_VALUES = 2_000_000;
 
 /** Reads one JSON or YAML file of a spec. `name` is how errors call it. */
 export function parseDocument(file: Uint8Array | string, name: string): JsonObject {
-  const text = decodeText(file).trimEnd();
+  const text = decodeText(file).trimEnd().replace(CODE_FENCE, '$1');
   if (text === '') throw malformed(`${name} is empty.`);
   if (/^\s*</.test(text)) throw malformed(`${name} is HTML or XML. Use the JSON or YAML file, not a page about it.`);
   const document = parseText(text, name);

@@ -161,7 +161,8 @@ describe('files', () => {
     ['UTF-16', Buffer.from(`\uFEFF${SHOP}`, 'utf16le')],
     ['big-endian UTF-16 with no mark', Buffer.from(SHOP, 'utf16le').swap16()],
     ['Windows line ends', Buffer.from(SHOP.replaceAll('\n', '\r\n'))],
-    ['Windows-1252', Buffer.from(SHOP, 'latin1')],
+    ['a Markdown fence around them', Buffer.from(['```yaml', SHOP, '```'].join('\n'))],
+    ['a rate limit in quotes', Buffer.from(SHOP.replace('limit: 100', 'limit: "100"'))],
   ])('read the same with %s', async (_, file) => {
     const server = await serve({ '/spec': file });
     expect((await read({ spec_url: `${server.url}/spec` })).data).toEqual((await read({ spec: SHOP })).data);
@@ -170,6 +171,11 @@ describe('files', () => {
   test('may have a quoted text that runs on without indentation', async () => {
     const spec = "openapi: 3.0.0\npaths:\n  /a:\n    get:\n      summary: 'One\n      two'\n      operationId: a";
     expect((await read({ spec })).data['GET /a']).toMatchObject({ summary: 'One two', operation_id: 'a' });
+  });
+
+  test('in a legacy code page are refused, with the line', async () => {
+    const server = await serve({ '/spec': Buffer.from('openapi: 3.0.0\ninfo: {title: Café}', 'latin1') });
+    await expect(read({ spec_url: `${server.url}/spec` })).rejects.toThrow(/line 2. Save it as UTF-8/);
   });
 
   test('may be pasted at 2 MB', async () => {
