@@ -32,8 +32,8 @@ export interface LocalStackOptions extends FunctionOptions {
   warm?: boolean;
   /** Each AWS call that a function has made. */
   onAwsCall?(call: AwsCall): void;
-  /** Runs when the API works but before `/healthz` says so. What it gives back is called at the stop. */
-  prepare?(stack: LocalStack): Promise<() => Promise<void>>;
+  /** Runs when the API works, but before the first tick and before `/healthz` answers 200. */
+  prepare?(stack: LocalStack): Promise<void>;
 }
 
 export interface EmittedEvent {
@@ -101,18 +101,18 @@ async function start(options: LocalStackOptions, cleanups: Cleanup[], stop: () =
     await Promise.all([pollers, ...functions.all.map((each) => each.stop())]);
   });
 
-  // The first tick registers the admin key and takes up the work that the last stop broke off.
   const rule = scheduledRule(template, functions);
-  await Promise.all([rule.fire(), ...(options.warm ? functions.all.map((each) => each.warm()) : [])]);
   if (options.ticks !== false) {
     const timer = setInterval(() => rule.fire().catch(() => undefined), rule.periodMs);
     cleanups.push(() => clearInterval(timer));
   }
-
+  if (options.warm) await Promise.all(functions.all.map((each) => each.warm()));
   gateway.route(integrationsOf(template, functions));
+
   const stack = { url: gateway.url, adminKey, events, template, aws, tick: rule.fire, stop };
-  // What was prepared outlives the functions, so that none of them sees a source vanish.
-  if (options.prepare) cleanups.unshift(await options.prepare(stack));
+  await options.prepare?.(stack);
+  // The first tick registers the admin key and takes up the work that the last stop broke off.
+  await rule.fire();
   gateway.reportReady();
   return stack;
 }

@@ -6,6 +6,7 @@ import type { LocalStack } from './stack.ts';
 
 const STOP_TIMEOUT_MS = 5000;
 const PARENT_CHECK_MS = 250;
+const EXAMPLES_WITHOUT_DEMO = ['/connections', '/integration-templates', '/sync/scheduler-stats'];
 
 // The functions are threads of this process, so they share one pool for gzip and files with the stand-ins.
 process.env.UV_THREADPOOL_SIZE ??= '16';
@@ -55,26 +56,24 @@ function greeting({ url, adminKey }: LocalStack, settings: LocalSettings, exampl
 async function start(): Promise<void> {
   const settings = readLocalSettings(process.env);
   console.log('Starting Pipwell.');
+  // The demo's database starts while the stacks are synthesized.
+  const startingDemo = settings.hasDemo ? import('./demo.ts').then(({ startDemo }) => startDemo()) : undefined;
+  startingDemo?.catch(() => undefined);
   const { startLocalStack } = await import('./stack.ts');
-  let examples = ['/connections', '/integration-templates', '/sync/scheduler-stats'];
-
-  async function prepare(starting: LocalStack): Promise<() => Promise<void>> {
-    const { startDemo } = await import('./demo.ts');
-    const demo = await startDemo(starting, settings.dataDir);
-    examples = demo.examples ?? examples;
-    return demo.stop;
-  }
+  let examples: string[] | undefined;
 
   stack = await startLocalStack({
     ...settings,
     warm: true,
-    prepare: settings.hasDemo ? prepare : undefined,
+    async prepare(api) {
+      examples = await (await startingDemo)?.connect(api, settings.dataDir);
+    },
     onLog: logWriter(settings.dataDir),
     onInvocation({ functionName, error }) {
       if (error) console.error(`The function ${functionName} failed. ${error}`);
     },
   });
-  console.log(greeting(stack, settings, examples));
+  console.log(greeting(stack, settings, examples ?? EXAMPLES_WITHOUT_DEMO));
 }
 
 process.on('SIGTERM', stop).on('SIGINT', stop);
