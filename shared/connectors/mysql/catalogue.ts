@@ -1,4 +1,5 @@
 import type { Column, Query, Table, ValueKind } from '../sql/dialect.ts';
+import { findTable } from '../sql/plan.ts';
 
 const KINDS: [RegExp, ValueKind][] = [
   [/^bit\(1\)/, 'boolean'],
@@ -13,8 +14,9 @@ const KINDS: [RegExp, ValueKind][] = [
   [/^set\(/, 'set'],
 ];
 
-/** How MariaDB marks a JSON column, whose type it gives as longtext. */
-const JSON_CHECK = /^json_valid\(`(.+)`\)$/s;
+export function quote(name: string): string {
+  return `\`${name.replaceAll('`', '``')}\``;
+}
 
 /** Reads one view of information_schema, by table. They are not joined, since a join rereads them for each row. */
 type ReadView = (view: string, columns: string, rest?: string) => Promise<Map<string, string[][]>>;
@@ -24,8 +26,7 @@ function viewReader(query: Query, names: string[] | undefined): ReadView {
   const parameters = names?.flatMap((name) => [name, name.slice(name.indexOf('.') + 1)]);
   const named = parameters ? `AND TABLE_NAME IN (${['NULL', ...parameters.map(() => '?')].join(', ')})` : '';
   return async (view, columns, rest = '') => {
-    const schema = view === 'CHECK_CONSTRAINTS' ? 'CONSTRAINT_SCHEMA' : 'TABLE_SCHEMA';
-    const sql = `SELECT TABLE_NAME, ${columns} FROM information_schema.${view} WHERE ${schema} = DATABASE()`;
+    const sql = `SELECT TABLE_NAME, ${columns} FROM information_schema.${view} WHERE TABLE_SCHEMA = DATABASE()`;
     const byTable = new Map<string, string[][]>();
     for (const row of await query({ sql: `${sql} ${named} ${rest}`, parameters })) {
       const [table = '', ...values] = row.map((value) => value ?? '');
@@ -36,13 +37,12 @@ function viewReader(query: Query, names: string[] | undefined): ReadView {
   };
 }
 
-function toColumn(row: string[], foreignKeys: string[][], checks: string[][]): Column {
+function toColumn(row: string[], foreignKeys: string[][]): Column {
   const [name = '', nativeType = '', nullable, privileges = '', comment] = row;
-  const isJson = checks.some(([clause = '']) => JSON_CHECK.exec(clause)?.[1]?.replaceAll('``', '`') === name);
   return {
     name,
     nativeType,
-    kind: isJson ? 'json' : (KINDS.find(([pattern]) => pattern.test(nativeType))?.[1] ?? 'text'),
+    kind: KINDS.find(([pattern]) => pattern.test(nativeType))?.[1] ?? 'text',
     isArray: false,
     nullable: nullable === 'YES',
     readable: privileges.includes('select'),
@@ -58,9 +58,9 @@ function toKeys(indexParts: string[][]): Pick<Table, 'primaryKey' | 'uniqueKeys'
   return { primaryKey: primary && columnsOf(primary), uniqueKeys: [...indexes.values()].map(columnsOf) };
 }
 
-export async function readCatalogue(query: Query, names?: string[]): Promise<Table[]> {
+async function readTables(query: Query, names: string[] | undefined): Promise<Table[]> {
   const read = viewReader(query, names);
-  const tables = await read('TABLES', 'TABLE_SCHEMA, TABLE_TYPE, TABLE_COMMENT, VERSION()', 'ORDER BY TABLE_NAME');
+  const tables = await read('TABLES', 'TABLE_SCHEMA, TABLE_TYPE, TABLE_COMMENT', 'ORDER BY TABLE_NAME');
   const columns = await read(
     'COLUMNS',
     'COLUMN_NAME, COLUMN_TYPE, IS_NULLABLE, PRIVILEGES, COLUMN_COMMENT',
@@ -77,8 +77,6 @@ export async function readCatalogue(query: Query, names?: string[]): Promise<Tab
      REFERENCED_COLUMN_NAME)`,
     'AND REFERENCED_TABLE_NAME IS NOT NULL',
   );
-  const isMariaDb = [...tables.values()].some(([row]) => row?.[3]?.includes('MariaDB'));
-  const checks = isMariaDb ? await read('CHECK_CONSTRAINTS', 'CHECK_CLAUSE') : undefined;
 
   return [...tables].map(([name, rows]) => {
     const [schema = '', type, comment] = rows[0] ?? [];
@@ -88,11 +86,29 @@ export async function readCatalogue(query: Query, names?: string[]): Promise<Tab
       label: name,
       // A view's comment is always the word VIEW.
       comment: type === 'VIEW' ? undefined : comment || undefined,
-      columns: (columns.get(name) ?? []).map((row) =>
-        toColumn(row, foreignKeys.get(name) ?? [], checks?.get(name) ?? []),
-      ),
+      columns: (columns.get(name) ?? []).map((row) => toColumn(row, foreignKeys.get(name) ?? [])),
       ...toKeys(indexes.get(name) ?? []),
       isPartition: false,
     };
   });
+}
+
+/** MariaDB's catalogue calls JSON longtext, and hides the constraint that tells them apart from most readers. */
+async function markJsonColumns(query: Query, table: Table): Promise<void> {
+  const candidates = table.columns.filter((column) => column.readable && column.nativeType === 'longtext');
+  if (candidates.length === 0) return;
+  const sql = `SELECT ${candidates.map((column) => quote(column.name)).join(', ')} FROM ${quote(table.name)} LIMIT 0`;
+  const [formats] = await query({ sql, formatsOnly: true });
+  for (const [at, column] of candidates.entries()) {
+    if (formats?.[at] === 'json') column.kind = 'json';
+  }
+}
+
+export async function readCatalogue(query: Query, names: string[], scope: 'named' | 'all'): Promise<Table[]> {
+  const tables = await readTables(query, scope === 'named' ? names : undefined);
+  for (const name of names) {
+    const table = findTable(tables, name);
+    if (table) await markJsonColumns(query, table);
+  }
+  return tables;
 }

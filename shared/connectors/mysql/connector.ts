@@ -1,7 +1,7 @@
 import { createSqlConnector } from '../sql/connector.ts';
 import type { Column, Dialect } from '../sql/dialect.ts';
 import { sqlTemplate } from '../sql/template.ts';
-import { readCatalogue } from './catalogue.ts';
+import { quote, readCatalogue } from './catalogue.ts';
 import { connect, explain, isBadValue } from './session.ts';
 
 const SPATIAL_TYPE = /^(geom|(multi)?(point|linestring|polygon))/;
@@ -40,7 +40,7 @@ const dialect: Dialect = {
   select,
   bind,
   comparesRows: false,
-  quote: (name) => `\`${name.replaceAll('`', '``')}\``,
+  quote,
   // An ENUM sorts by position but compares as text.
   sortBy: (column, reference) => (column.nativeType.startsWith('enum') ? `CONCAT(${reference})` : reference),
 };

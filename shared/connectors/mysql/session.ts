@@ -65,9 +65,13 @@ export async function connect(options: SessionOptions): Promise<Session> {
   }
 
   return {
-    async query({ sql, parameters = [] }) {
+    async query({ sql, parameters = [], formatsOnly }) {
       // A prepared statement, since the driver's own escaping takes a "?" in a name for a placeholder.
-      const [rows] = await connection.execute<RowDataPacket[][]>({ sql, timeout: options.replyTimeoutMs }, parameters);
+      const [rows, fields] = await connection.execute<RowDataPacket[][]>(
+        { sql, timeout: options.replyTimeoutMs },
+        parameters,
+      );
+      if (formatsOnly) return [fields.map((field) => field.extendedFormat ?? null)];
       return rows.map((row) => row.map((value) => (value === null ? null : String(value))));
     },
     async close() {

@@ -131,9 +131,11 @@ function toTable(json: string): Table {
   };
 }
 
-export async function readCatalogue(query: Query, names?: string[]): Promise<Table[]> {
+export async function readCatalogue(query: Query, names: string[], scope: 'named' | 'all'): Promise<Table[]> {
   const rows = await query(
-    names ? { sql: catalogueQuery(NAMED), parameters: [JSON.stringify(names)] } : { sql: catalogueQuery('') },
+    scope === 'named'
+      ? { sql: catalogueQuery(NAMED), parameters: [JSON.stringify(names)] }
+      : { sql: catalogueQuery('') },
   );
   return rows.map(([json]) => toTable(json ?? 'null'));
 }

@@ -25,7 +25,7 @@ function openSource(dialect: Dialect, context: SqlContext): Source {
   let catalogue: Table[] | undefined;
 
   async function planAll(): Promise<TablePlan[]> {
-    const tables = await dialect.readCatalogue(database.query, names);
+    const tables = await dialect.readCatalogue(database.query, names, 'named');
     catalogue = tables;
     return settings.map((setting) => planTable(tables, setting));
   }
@@ -33,7 +33,7 @@ function openSource(dialect: Dialect, context: SqlContext): Source {
   async function planOne(collection: string): Promise<TablePlan> {
     const setting = settings.find((candidate) => collectionOf(candidate) === collection);
     if (!setting) throw new SourceError('configuration', `This connection has no collection "${collection}".`);
-    catalogue ??= await dialect.readCatalogue(database.query, names);
+    catalogue ??= await dialect.readCatalogue(database.query, names, 'named');
     return planTable(catalogue, setting);
   }
 

@@ -49,6 +49,8 @@ export type Row = (string | null)[];
 export interface Statement {
   sql: string;
   parameters?: string[];
+  /** For MariaDB: the result is one row with each column's format, such as `json`. */
+  formatsOnly?: boolean;
 }
 
 export type Query = (statement: Statement) => Promise<Row[]>;
@@ -82,8 +84,8 @@ export interface Dialect {
   product: string;
   defaultPort: number;
   connect(options: SessionOptions): Promise<Session>;
-  /** Tables and views: all of them, or at least those with these names. */
-  readCatalogue(query: Query, names?: string[]): Promise<Table[]>;
+  /** Tables and views: at least those with these names, or all of them. */
+  readCatalogue(query: Query, names: string[], scope: 'named' | 'all'): Promise<Table[]>;
   quote(name: string): string;
   /** The expression that gives a column as text. */
   select(column: Column, reference: string): string;

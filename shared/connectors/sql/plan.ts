@@ -46,6 +46,10 @@ function requireTable(catalogue: Table[], name: string): Table {
     const remedy = similar ? `Did you mean "${similar.label}"?` : 'Check its spelling and the SELECT permission.';
     throw new SourceError('configuration', `Table "${name}" does not exist, or this user cannot see it. ${remedy}`);
   }
+  if (table.columns.length === 0) {
+    const remedy = 'If it is a view, check that what it reads still exists and that it writes nothing.';
+    throw new SourceError('configuration', `Table "${name}" shows no columns. ${remedy}`);
+  }
   if (!table.columns.some((column) => column.readable)) {
     throw new SourceError('permission', `This user has no permission to read table "${name}". Grant it SELECT.`);
   }

@@ -29,7 +29,8 @@ function fieldsOf(table: Table, samples: SourceRecord[]): Field[] {
 
 /** Every readable table and view, the configured ones first. Only those have rows read, for examples. */
 export async function describeDatabase(database: Database, settings: TableSetting[]): Promise<SourceSchema> {
-  const catalogue = await database.dialect.readCatalogue(database.query);
+  const names = settings.map((setting) => setting.name);
+  const catalogue = await database.dialect.readCatalogue(database.query, names, 'all');
   const tables: SourceTable[] = [];
   const warnings: string[] = [];
   const described = new Set<Table>();

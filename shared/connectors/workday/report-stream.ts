@@ -15,11 +15,13 @@ export async function* parseReport(body: AsyncIterable<Uint8Array>): AsyncIterab
   const parsed: unknown[] = [];
   let depth = 0;
   let lastText: unknown;
+  let key: unknown;
   let hasEntries = false;
   parser.onValue = ({ value }) => parsed.push(value);
   parser.onToken = ({ token, value }) => {
     if (token === TokenType.STRING) lastText = value;
-    if (token === TokenType.LEFT_BRACKET && depth === 1 && lastText === ENTRIES) hasEntries = true;
+    if (token === TokenType.COLON) key = lastText;
+    if (token === TokenType.LEFT_BRACKET && depth === 1 && key === ENTRIES) hasEntries = true;
     if (token === TokenType.LEFT_BRACE || token === TokenType.LEFT_BRACKET) depth += 1;
     if (token === TokenType.RIGHT_BRACE || token === TokenType.RIGHT_BRACKET) depth -= 1;
   };

@@ -55,7 +55,8 @@ function dateOf(columns: Columns, pattern: RegExp): string | undefined {
 
 function wordOf(value: Json): string {
   const text = isJsonObject(value) ? value.descriptor : value;
-  return typeof text === 'object' ? '' : plain(String(text));
+  // Without its sign, -1 would read as yes.
+  return typeof text === 'object' || String(text).startsWith('-') ? '' : plain(String(text));
 }
 
 function statusSign(value: Json): Sign {
