@@ -1,6 +1,6 @@
 """Serves Xenova/all-MiniLM-L6-v2 as an OpenAI-compatible embeddings endpoint on loopback, for the evaluation.
 
-Needs: pip install onnxruntime tokenizers huggingface_hub numpy
+Needs: pip install onnxruntime 'tokenizers<1' huggingface_hub numpy
 """
 
 import json

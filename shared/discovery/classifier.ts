@@ -102,7 +102,9 @@ function titleOf(words: string[]): string {
 export function classifyField({ name, table = '', description = '', type = '' }: FieldToClassify): Labels {
   const reading = readField(name, table);
   const words = reading.words.map(singular);
-  const tableSubject = subjectOf(readTable(table).words.map(singular));
+  const tableWords = readTable(table).words.map(singular);
+  // Only as a table: in a name, `profile.` is where some sources keep the fields of groups too.
+  const tableSubject = subjectOf(tableWords) ?? (tableWords.includes('profile') ? 'person' : undefined);
   const isFlag = /^bool/i.test(type) || words[0] === 'is' || words[0] === 'has';
 
   const byName = findingsIn(words, tableSubject, isFlag);

@@ -52,7 +52,7 @@ export function readTable(table: string): Reading {
 
 /** SAP derives names from its standard ones: `ZZKOSTL`, `BET01`, `KUNNR_ANA`. */
 function derivedSapField(name: string): string[] | undefined {
-  const [, stem = '', digits] = /^(?:zz|yy)?(.*?)(\d{0,2})$/.exec(name) ?? [];
+  const [, stem = '', digits] = /^(?:zz|yy)?(.*?)(\d{0,3})$/.exec(name) ?? [];
   const meaning = SAP_FIELDS.get(stem);
   if (meaning) return [...meaning.split(' '), ...(digits ? [digits] : [])];
   const parts = name.split('_');

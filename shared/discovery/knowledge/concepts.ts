@@ -95,7 +95,7 @@ export const CONCEPTS: Concept[] = [
     sensitivity: 'confidential',
     personal: 'always',
     phrases: `first name; last name; middle name; given name; family name; surname; maiden name; nickname; nick name
-      initials; salutation; honorific; preferred name; cardholder; card holder; account holder; contact person
+      initials$; salutation; honorific; preferred name; cardholder; card holder; account holder; contact person
       emergency contact; contact$; attention$; care of`,
   },
   {
@@ -127,7 +127,7 @@ export const CONCEPTS: Concept[] = [
     tags: ['contact', 'address'],
     sensitivity: 'confidential',
     personal: 'of people',
-    phrases: 'latitude; longitude; geolocation; coordinates; district; province; home page; website',
+    phrases: 'latitude; longitude; geolocation; coordinates; district; province; country$; home page; website',
   },
   {
     tags: ['online_identifier'],
@@ -141,7 +141,8 @@ export const CONCEPTS: Concept[] = [
     sensitivity: 'internal',
     personal: 'always',
     phrases: `username; user name; login$; login id; login name; logon name; user id; user security id; employee id
-      employee number; personnel number; worker id; person id; patient id; account name sam; sam account name; badge`,
+      employee number; personnel number; worker id; person id; patient id; sam account name; badge
+      approver id; approved by; by user`,
   },
   {
     tags: ['profile'],

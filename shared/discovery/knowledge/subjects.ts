@@ -5,7 +5,7 @@ export const PEOPLE = wordSetOf(`
 person people personal personnel individual user employee worker staff member contact customer client vendor supplier
 patient student applicant candidate lead subscriber recipient sender owner manager supervisor author buyer purchaser
 salesperson payee payer beneficiary holder guest visitor passenger driver relative dependent spouse party partner
-profile identity signer shareholder reviewer requester approver agent actor billing shipping bill ship sell buy pay
+identity attendee signer shareholder reviewer requester approver agent actor billing shipping bill ship sell buy pay
 `);
 
 /** What else a record or a name can be about. */

@@ -1,4 +1,6 @@
 import { ABBREVIATIONS } from '../knowledge/abbreviations.ts';
+import { CONCEPTS } from '../knowledge/concepts.ts';
+import { EVERYDAY_WORDS } from '../knowledge/everyday-words.ts';
 import { entriesOf } from '../knowledge/lists.ts';
 import { SYNONYMS } from '../knowledge/synonyms.ts';
 import { STOP_WORDS } from '../knowledge/vocabulary.ts';
@@ -22,7 +24,14 @@ function termFor(phrase: string): string {
 
 function readSynonyms(): Map<string, Set<string>> {
   const synonyms = new Map<string, Set<string>>();
-  const groups = [...entriesOf(SYNONYMS), ...[...ABBREVIATIONS].map(([short, long]) => `${short} > ${long}`)];
+  const groups = [
+    ...[SYNONYMS, EVERYDAY_WORDS].flatMap(entriesOf),
+    ...[...ABBREVIATIONS].map(([short, long]) => `${short} > ${long}`),
+    // Whoever asks for a passport may be content with another government id.
+    ...CONCEPTS.filter(({ sensitivity }) => sensitivity === 'restricted').map(
+      ({ phrases, tags }) => `${entriesOf(phrases).join(',')} > ${tags.at(-1)}`,
+    ),
+  ];
   for (const group of groups) {
     const [asked = '', meant = asked] = group.split('>');
     const terms = meant.split(',').map(termFor).filter(Boolean);

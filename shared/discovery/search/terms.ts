@@ -2,8 +2,23 @@ import { LRUCache } from 'lru-cache';
 import { stemmer } from 'stemmer';
 import { STOP_WORDS } from '../knowledge/vocabulary.ts';
 
+/** British spellings become American ones, in questions and in schemas alike. */
+function americanized(word: string): string {
+  return word
+    .replace(/(?<=\p{L}{3})is(?=(?:e|ed|es|ing|ations?)$)/u, 'iz')
+    .replace(/(?<=\p{L}{3})our(?=s?$)/u, 'or')
+    .replace(/(?<=cent|met|lit)re(?=s?$)/, 'er')
+    .replace(/(?<=licen|defen)c/, 's')
+    .replace(/(?<=catalog)ue/, '');
+}
+
+/** Porter's stem, less the ending that would keep `risky` from `risk`. */
+function computeStem(word: string): string {
+  return stemmer(americanized(word)).replace(/(?<=.{4})i$/, '');
+}
+
 // An ERP says the same few thousand words over and over.
-const stems = new LRUCache<string, string>({ max: 20_000, memoMethod: (word) => stemmer(word) });
+const stems = new LRUCache<string, string>({ max: 20_000, memoMethod: computeStem });
 
 export function stem(word: string): string {
   return stems.memo(word);

@@ -42,7 +42,7 @@ KOINH account holder name; BVTYP partner bank type; BKREF bank reference; XEZER 
 BNKLZ bank number; HBKID house bank; HKTID house bank account id; ZBNKN payee bank account number; ZIBAN payee iban
 UBKNT our bank account number; CCNUM credit card number; CCINS card type; CCNAME cardholder name; CHECT check number
 # Users and roles
-BNAME user name; BCODE,PASSCODE,PWDSALTEDHASH,OCOD1 password hash; GLTGV user valid from date; GLTGB user valid until date
+BNAME user name; BCODE,PASSCODE,PWDSALTEDHASH password hash; GLTGV user valid from date; GLTGB user valid until date
 USTYP user type; UFLAG user locked status; LOCNT failed logon count; TRDAT last logon date; LTIME last logon time
 AGR_NAME role name; FROM_DAT valid from date; TO_DAT valid until date; ANAME created by user; PWDCHGDATE password changed
 `;

@@ -13,7 +13,7 @@ RELAT relationship; PLVAR plan version; STEXT object name; PRBZT probation perio
 PNALT former personnel number; KFZKZ employee licence plate
 # The person
 VORNA,FAVOR first name; NACHN,FANAM last name; NACH2 second last name; MIDNM middle name; RUFNM nickname; INITS initials
-NCHMC search last name; VNAMC search first name; CNAME complete name; TITEL academic title; GESCH,FASEX gender
+NCHMC search last name; VNAMC search first name; TITEL academic title; GESCH,FASEX gender
 GBDAT,FGBDT,GBPAS date of birth; GBORT place of birth; GBLND country of birth; GBDEP region of birth; GBJHR year of birth
 GBMON month of birth; GBTAG day of birth; FAMST marital status; FAMDT marital status date; ANZKD number of children
 KONFE religion; NATI2,NATI3 further nationality; PERID national id or social security number; RACKY ethnicity

@@ -83,5 +83,6 @@ USH02 user logon history; AGR_USERS role assignment of a user; AGR_1251 role aut
 AGR_TCODES role transaction; AGR_TEXTS role text; TSTC transaction code; TOBJ authorization object; T000 sap system client
 CDHDR change log header; CDPOS change log item; DD02L dictionary table; DD03L dictionary field; TBTCO background job
 RFCDES remote connection; E070 transport request; EDIDC interchange document control; NAST output message
+KLAH class; KSSK class assignment; S066 customer open orders for credit; TFACD factory calendar; DD03T,DD04T dictionary field text
 T002 language; T005 country; T005T country text; T005S,T005U region; T005K dialling code; T006,T006A,T006T unit of measure
 `);
