@@ -19,7 +19,8 @@ const OBJECT_NAME_KEYS = [
 const OWN_ID_KEYS = /^(record|object|sobject|entity)?ids?$/;
 /** These name who acted or where, not the record that changed. */
 const BYSTANDER_KEYS = /^(createdby|lastmodifiedby|owner|organization|org|schema|replay|event)id$/;
-const FULL_ID = /^[A-Za-z0-9]{15}([A-Z0-5]{3})?$/;
+/** Standard objects' prefixes start with a digit and custom ones' with `a`. An event's own id starts with `e`. */
+const RECORD_ID = /^[0-9a][A-Za-z0-9]{14}([A-Za-z0-9]{3})?$/;
 const MAX_DEPTH = 6;
 
 /** What an envelope has said about the events inside it. */
@@ -44,7 +45,7 @@ function hintsIn(node: JsonObject, outer: Labels, depth: number): Hint[] {
   if (isJsonObject(node.ChangeEventHeader)) return [changeEventHint(node.ChangeEventHeader)];
   const labels = labelsOf(node, outer);
   const inner = depth < MAX_DEPTH ? wrapped(node).flatMap((child) => hintsIn(child, labels, depth + 1)) : [];
-  const own = recordHint(node, labels);
+  const own = recordHint(node, labels, inner.length > 0);
   if (own) return [own, ...inner.filter((hint) => hint.records.length > 0)];
   if (inner.length > 0 || depth > 0) return inner;
   const isAboutKnownObject = findStandardObject(objectOf(labels) ?? '') !== undefined;
@@ -64,13 +65,13 @@ function changeEventHint(header: JsonObject): Hint {
   };
 }
 
-function recordHint(node: JsonObject, labels: Labels): Hint | undefined {
+function recordHint(node: JsonObject, labels: Labels, isEnvelope: boolean): Hint | undefined {
   const objectName = objectOf(labels);
-  const ids = idsIn(node, objectName);
+  const ids = idsIn(node, objectName, isEnvelope);
   if (ids.length === 0) return undefined;
   const records = ids.flatMap((id) => recordsFor(id, objectName));
   // A custom object's prefix differs in every org, and an event's name is only a guess at the object's.
-  const isGuess = labels.objectName === undefined && ids.some((id) => id.startsWith('a') && FULL_ID.test(id));
+  const isGuess = labels.objectName === undefined && ids.some((id) => id.startsWith('a'));
   return {
     type: typeOf(labels),
     sourceEventId: texts(node.EventUuid)[0],
@@ -79,18 +80,14 @@ function recordHint(node: JsonObject, labels: Labels): Hint | undefined {
   };
 }
 
-/** The record's own id; failing that, the ids in fields such as `User_Id__c`. */
-function idsIn(node: JsonObject, objectName: string | undefined): string[] {
-  const entries = Object.entries(node).map(([key, value]) => ({ key: plainKey(key), values: texts(value) }));
-  const namedAfterObject = `${plainKey(objectName ?? '')}id`;
-  const own = entries
-    .filter(({ key }) => OWN_ID_KEYS.test(key) || key === namedAfterObject)
-    .flatMap(({ values }) => values.filter((value) => FULL_ID.test(value)));
-  if (own.length > 0) return [...new Set(own)];
-  const others = entries
-    .filter(({ key }) => /(ids?|user|account|contact)$/.test(key) && !BYSTANDER_KEYS.test(key))
-    .flatMap(({ values }) => values.filter((value) => FULL_ID.test(value)));
-  return [...new Set(others)];
+/** The record's own id. Only without one, and in no envelope, any id in its fields, such as `Employee__c`. */
+function idsIn(node: JsonObject, objectName: string | undefined, isEnvelope: boolean): string[] {
+  const idsUnder = (isWanted: (key: string) => boolean): string[] => {
+    const values = Object.entries(node).flatMap(([key, value]) => (isWanted(plainKey(key)) ? texts(value) : []));
+    return [...new Set(values.filter((value) => RECORD_ID.test(value)))];
+  };
+  const own = idsUnder((key) => OWN_ID_KEYS.test(key) || key === `${plainKey(objectName ?? '')}id`);
+  return own.length > 0 || isEnvelope ? own : idsUnder((key) => !BYSTANDER_KEYS.test(key));
 }
 
 function labelsOf(node: JsonObject, outer: Labels): Labels {
