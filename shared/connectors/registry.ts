@@ -2,6 +2,7 @@ import { auth0Connector } from './auth0/connector.ts';
 import { azureAdConnector } from './azure_ad/connector.ts';
 import type { Connector } from './contract.ts';
 import { customConnectors } from './custom.ts';
+import { ldapConnector } from './ldap/connector.ts';
 import { mysqlConnector } from './mysql/connector.ts';
 import { oktaConnector } from './okta/connector.ts';
 import { openapiConnector } from './openapi/connector.ts';
@@ -13,6 +14,7 @@ import { workdayConnector } from './workday/connector.ts';
 
 export const connectors: Connector[] = [
   oktaConnector,
+  ldapConnector,
   salesforceConnector,
   servicenowConnector,
   azureAdConnector,
