@@ -1,35 +1,62 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { mkdir, mkdtemp, readdir, rename, rm, stat, utimes } from 'node:fs/promises';
 import { dirname, extname, join, relative } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 
 const ROOT = dirname(import.meta.dirname);
 const APP = join(ROOT, 'bin', `app${extname(import.meta.filename)}`);
 const CACHE = join(ROOT, '.cache', 'assemblies');
 const SOURCE_FOLDERS = ['lib', 'functions', 'shared', 'console'];
+const HEARTBEAT_MS = 1000;
 const KEEP_UNUSED_MS = 30 * 24 * 60 * 60 * 1000;
 
 /** Synthesizes the real app, unless these sources were synthesized before. Gives the folder of the cloud assembly. */
 export async function synthesize(): Promise<string> {
-  const assembly = join(CACHE, hashOfSources());
+  const hash = hashOfSources();
+  const assembly = join(CACHE, hash);
+  await mkdir(CACHE, { recursive: true });
+  await waitForOtherCopy(assembly);
   if (existsSync(assembly)) {
     await utimes(assembly, new Date(), new Date());
     return assembly;
   }
-  await mkdir(CACHE, { recursive: true });
-  await removeUnused();
-  // The assembly appears in one rename, so a copy that starts meanwhile never sees half of it.
   const draft = await mkdtemp(join(CACHE, 'draft-'));
   try {
-    await promisify(execFile)(process.execPath, [APP], { env: { PATH: process.env.PATH, CDK_OUTDIR: draft } });
+    await runApp(draft, `${assembly}.busy`);
+    await removeUnused();
+    // A file was saved meanwhile, so this is not what the hash stands for.
+    if (hashOfSources() !== hash) return draft;
+    // The assembly appears in one rename, so nobody sees half of it.
     await rename(draft, assembly);
   } catch (error) {
     await rm(draft, { recursive: true, force: true });
     if (!existsSync(assembly)) throw error;
   }
   return assembly;
+}
+
+/** It only saves work: two copies that synthesize at once do no harm. A copy that died stops renewing its mark. */
+async function waitForOtherCopy(assembly: string): Promise<void> {
+  while (!existsSync(assembly) && ((await ageOf(`${assembly}.busy`)) ?? Infinity) < 3 * HEARTBEAT_MS) await sleep(100);
+}
+
+async function runApp(outputFolder: string, busyMark: string): Promise<void> {
+  writeFileSync(busyMark, '');
+  const heartbeat = setInterval(() => writeFileSync(busyMark, ''), HEARTBEAT_MS);
+  // CDK's check of the template against CloudFormation's rules takes seconds, and is for deploys.
+  const env = { PATH: process.env.PATH, CDK_OUTDIR: outputFolder, CDK_VALIDATION: 'false' };
+  const running = promisify(execFile)(process.execPath, [APP], { env });
+  const endChild = (): boolean => running.child.kill();
+  process.once('exit', endChild);
+  try {
+    await running;
+  } finally {
+    clearInterval(heartbeat);
+    process.off('exit', endChild);
+  }
 }
 
 function hashOfSources(): string {
@@ -45,10 +72,15 @@ function hashOfSources(): string {
   return hash.digest('hex').slice(0, 20);
 }
 
+async function ageOf(path: string): Promise<number | undefined> {
+  const found = await stat(path).catch(() => undefined);
+  return found && Date.now() - found.mtimeMs;
+}
+
 async function removeUnused(): Promise<void> {
   for (const name of await readdir(CACHE)) {
-    const folder = join(CACHE, name);
-    const lastUsed = (await stat(folder).catch(() => undefined))?.mtimeMs ?? Date.now();
-    if (Date.now() - lastUsed > KEEP_UNUSED_MS) await rm(folder, { recursive: true, force: true });
+    const path = join(CACHE, name);
+    const age = await ageOf(path);
+    if (age !== undefined && age > KEEP_UNUSED_MS) await rm(path, { recursive: true, force: true });
   }
 }
