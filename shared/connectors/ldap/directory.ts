@@ -1,7 +1,8 @@
-import { AndFilter, type Filter, FilterParser } from 'ldapts';
+import { AndFilter, type Filter } from 'ldapts';
 import { SourceError } from '../source-error.ts';
 import { Connection, type LdapContext } from './connection.ts';
 import type { Entry } from './entry.ts';
+import { parseFilter } from './filter.ts';
 import { readEntry, type SearchPage, searchPages } from './search.ts';
 
 export const COLLECTIONS = ['users', 'groups'] as const;
@@ -55,9 +56,7 @@ export class Directory {
     const { base_dn, user_filter, group_filter, page_size = DEFAULT_PAGE_SIZE } = this.context.configuration;
     const { where, pageSize = page_size, namesOnly } = options;
     const defaultUsers = this.isActiveDirectory ? ACTIVE_DIRECTORY_USERS : PLAIN_USERS;
-    const own = FilterParser.parseString(
-      collection === 'users' ? (user_filter ?? defaultUsers) : (group_filter ?? GROUPS),
-    );
+    const own = parseFilter(collection === 'users' ? (user_filter ?? defaultUsers) : (group_filter ?? GROUPS));
     const filter = where ? new AndFilter({ filters: [own, where] }) : own;
     const attributes = ['objectClass', ...options.attributes];
     // This cannot be in the filter: where a server does not know the class, negating it matches nothing.

@@ -1,8 +1,8 @@
-import { FilterParser } from 'ldapts';
 import * as z from 'zod';
 import { pastedCertificate } from '../kit/certificate.ts';
 import { optional, pastedInteger, pastedPassword, pastedText } from '../kit/pasted.ts';
 import { normalizeDn } from './dn.ts';
+import { parseFilter } from './filter.ts';
 
 function parseLdapUrl(text: string): URL | undefined {
   const url = URL.parse(text);
@@ -11,10 +11,8 @@ function parseLdapUrl(text: string): URL | undefined {
 }
 
 function isFilter(text: string): boolean {
-  // The parser forgives a missing bracket, but a filter that was cut short may let in too many.
-  if (text.split('(').length !== text.split(')').length) return false;
   try {
-    return Boolean(FilterParser.parseString(text));
+    return Boolean(parseFilter(text));
   } catch {
     return false;
   }

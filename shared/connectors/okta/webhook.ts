@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { parseWebhookJson } from '../kit/webhook-json.ts';
 import { SourceError } from '../source-error.ts';
 import type { Hint, WebhookFormat } from '../webhook-contract.ts';
 import { changedRecords, eventSchema, FACTOR_EVENTS } from './events.ts';
@@ -36,12 +37,9 @@ const RELEVANT_EVENTS: ReadonlySet<string> = new Set([
 const deliverySchema = z.object({ data: z.object({ events: z.array(z.unknown()) }) });
 
 function eventsIn(body: string): unknown[] {
-  try {
-    return deliverySchema.parse(JSON.parse(body)).data.events;
-  } catch (cause) {
-    const message = 'The body is not an Okta event hook delivery. Send JSON with a list at data.events.';
-    throw new SourceError('malformed', message, { cause });
-  }
+  const { data: delivery } = deliverySchema.safeParse(parseWebhookJson(body));
+  if (delivery) return delivery.data.events;
+  throw new SourceError('malformed', 'The body is not an Okta event hook delivery: it has no list at data.events.');
 }
 
 function toHint(candidate: unknown): Hint {

@@ -132,6 +132,14 @@ test('filters narrow listings and single reads alike', async () => {
   expect(await narrowed.readRecord(bo)).toBeUndefined();
 });
 
+test('a filter may span lines and escape letters as UTF-8', async () => {
+  const { open } = await serve({
+    ldif: tree(person('ana', `l:: ${Buffer.from('Köln').toString('base64')}`), person('bo')),
+  });
+  const source = open({ user_filter: '(&\n  (objectClass=person)\n  (! (l=K\\c3\\b6ln))\n)' });
+  expect((await collect(source.readAll())).records.map(({ data }) => data.cn)).toEqual(['bo']);
+});
+
 test('a single read in the middle of a listing does not break its paging', async () => {
   const { open } = await serve({ ldif: tree(...people(9)) });
   const source = open({ page_size: 2 });
