@@ -16,7 +16,7 @@ export interface Plan {
   late: Set<Step>;
   /** The source fields that come from links. */
   linkFields: string[];
-  /** The source fields that only `on_demand` rules may show. */
+  /** The source fields that `on_demand` rules read. They are not passed through. */
   withheld: string[];
   dropped: string[][];
 }
@@ -80,24 +80,23 @@ function findLateSteps(collection: Collection, steps: Step[], linkFields: string
   return late;
 }
 
-/** What `on_demand` rules read, less what another rule publishes as it is. */
-function findWithheld(steps: Step[], linkFields: string[]): string[] {
+/** The withheld fields that no other rule publishes as they are. */
+function findSecretFields({ steps, withheld }: Plan): string[] {
   const published = steps
     .filter((step) => !isOnDemand(step))
     .flatMap((step) => step.paths.flatMap((path) => path.names));
-  const names = steps.filter(isOnDemand).flatMap(withBase).flatMap(sourceNames);
-  return names.filter((name) => !published.includes(name) && !isLinkName(name, linkFields));
+  return withheld.filter((name) => !published.includes(name));
 }
 
-function checkWithheld(step: Step, plan: Plan): void {
+function checkForLeaks(step: Step, plan: Plan, secretFields: string[]): void {
   const hidden = dependenciesOf(step, plan.steps).find(isOnDemand);
   if (hidden) refuse(step, `it reads ${hidden.target}, which is on_demand; make this rule on_demand too`);
   for (const name of withBase(step).flatMap(sourceNames)) {
-    const contained = plan.withheld.find((field) => field !== name && isWithin(field, name));
+    const contained = secretFields.find((field) => field !== name && isWithin(field, name));
     if (contained !== undefined) {
       refuse(step, `it reads an object that holds ${contained}, which is on_demand; read single fields, or drop it`);
     }
-    if (plan.late.has(step) && plan.withheld.some((field) => isWithin(name, field))) {
+    if (plan.late.has(step) && secretFields.some((field) => isWithin(name, field))) {
       refuse(step, `it follows memberships or the manager, so ${name} would be stored; make this rule on_demand too`);
     }
   }
@@ -112,6 +111,9 @@ function checkStructural(collection: Collection, step: Step, plan: Plan): void {
     if (isOnDemand(step)) refuse(step, 'this target cannot be on_demand');
     if (plan.late.has(step)) refuse(step, 'this target cannot depend on groups, roles or the manager');
   }
+  if (collection.memberships && place === 'groups' && isOnDemand(step)) {
+    refuse(step, "a directory's memberships are always published");
+  }
   if (collection.name === 'users' && isWithin(place, 'attributes.manager') && !isUserField) {
     refuse(step, "a user's manager is an id and has no parts to map");
   }
@@ -123,10 +125,13 @@ export function planMapping(collection: Collection, rules: Rules): Plan {
   const linkFields = [...(collection.memberships ? ['groups'] : []), ...(collection.grantFields ?? [])];
   const steps = inDependencyOrder(overlay.steps);
   const late = findLateSteps(collection, steps, linkFields);
-  const plan = { steps, late, linkFields, withheld: findWithheld(steps, linkFields), dropped: overlay.dropped };
+  const readOnDemand = steps.filter(isOnDemand).flatMap(withBase).flatMap(sourceNames);
+  const withheld = readOnDemand.filter((name) => !isLinkName(name, linkFields));
+  const plan = { steps, late, linkFields, withheld, dropped: overlay.dropped };
+  const secretFields = findSecretFields(plan);
   for (const step of steps) {
     checkStructural(collection, step, plan);
-    if (!isOnDemand(step)) checkWithheld(step, plan);
+    if (!isOnDemand(step)) checkForLeaks(step, plan, secretFields);
   }
   return plan;
 }

@@ -44,7 +44,8 @@ function unknownTargets(collection: Collection, step: Step, plan: Plan): string[
 function surprises(collection: Collection, step: Step, plan: Plan): string[] {
   const { source, expression } = step.rule;
   const found: string[] = [];
-  if (step.keys[0] === 'id') found.push("this sets the id field only; records stay keyed by the source's own id");
+  if (step.keys[0] === 'id' && source !== 'id')
+    found.push("this sets the id field only; records stay keyed by the source's own id");
   if (collection.memberships && step.keys[0] === 'groups' && (expression !== undefined || source !== 'groups')) {
     found.push("a group's members still come from the directory, so they may not agree with this list");
   }

@@ -233,6 +233,11 @@ describe('on_demand', () => {
     expect(map(table, { pay }, { salary: 90_000 }, { includeOnDemand: true }).record.pay).toBe(90_000);
   });
 
+  test('is not passed through because another rule may fall back on it', () => {
+    const { record } = map(table, { pay, grade: { source: ['grade', 'salary'] } }, { salary: 90_000, grade: 'B' });
+    expect(record).toEqual({ id: 'k1', grade: 'B' });
+  });
+
   test.each([
     [{ band: { expression: 'record.pay > 5' } }, /which is on_demand/],
     [{ band: 'profile' }, /holds profile.salary/],
@@ -252,6 +257,7 @@ test.each([
   [{ a: { source: 'a', expression: '1' } }, /not both/],
   [{ a: { source: 'a', type: 'number', default: 'x' } }, /default is not a valid number/],
   [{ a: { expression: 'record.b' }, b: { expression: 'record.a' } }, /circle/],
+  [{ groups: { source: 'groups', delivery: 'on_demand' } }, /always published/],
   [{ roles: { source: 'a', type: 'string' } }, /always an array/],
   [{ manager: { expression: 'source.groups[0]' } }, /cannot depend/],
   [{ active: { source: 'a', delivery: 'on_demand' } }, /cannot be on_demand/],
