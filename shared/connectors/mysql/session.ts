@@ -4,6 +4,7 @@ import { SECOND } from '../../time.ts';
 import { SourceError } from '../source-error.ts';
 import type { Session, SessionOptions } from '../sql/dialect.ts';
 import { readDriverError, statementTimedOut } from '../sql/errors.ts';
+import { hangUp } from '../sql/hang-up.ts';
 
 const UNKNOWN_VARIABLE = 1193;
 const TLS_REQUIRED = 3159;
@@ -74,14 +75,7 @@ export async function connect(options: SessionOptions): Promise<Session> {
       if (formatsOnly) return [fields.map((field) => field.extendedFormat ?? null)];
       return rows.map((row) => row.map((value) => (value === null ? null : String(value))));
     },
-    async close() {
-      // A goodbye keeps "aborted connection" out of the server's log, but a stuck query must not hold it up.
-      const giveUp = Promise.withResolvers<void>();
-      const timer = setTimeout(giveUp.resolve, SECOND);
-      await Promise.race([connection.end().catch(() => undefined), giveUp.promise]);
-      clearTimeout(timer);
-      socket.destroy();
-    },
+    close: () => hangUp(connection.end(), socket),
   };
 }
 

@@ -3,6 +3,7 @@ import { type ConnectionOptions, checkServerIdentity } from 'node:tls';
 import { SourceError } from '../source-error.ts';
 import type { Row, Session, SessionOptions } from '../sql/dialect.ts';
 import { readDriverError, statementTimedOut } from '../sql/errors.ts';
+import { hangUp } from '../sql/hang-up.ts';
 
 /** Connection faults, rollbacks by a replica, exhausted resources, shutdowns and system errors. */
 const PASSING_STATES = /^(08|40|53|57|58)/;
@@ -68,7 +69,7 @@ export async function connect(options: SessionOptions): Promise<Session> {
       await client.query('COMMIT');
       return rows;
     },
-    close: () => client.end(),
+    close: () => hangUp(client.end(), client.connection.stream),
   };
 }
 

@@ -62,9 +62,8 @@ function decodeScalar(kind: ValueKind, text: string): Json {
       return text.replace(/ +$/, '');
     case 'integer':
     case 'decimal':
-      return exactNumber(text);
     case 'float':
-      return Number.isFinite(Number(text)) ? Number(text) : text;
+      return exactNumber(text);
     case 'boolean':
       return text === 't' || text === 'true' || text === '1';
     case 'date':

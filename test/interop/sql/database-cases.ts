@@ -22,7 +22,10 @@ const literal = (text) => `'${text.replaceAll("'", "''")}'`;
 async function startRelay(onConnection) {
   const sockets = [];
   const keep = (socket) => sockets.push(socket.on('error', () => {})) && socket;
-  const relay = createServer((client) => onConnection(keep(client), keep)).listen(0, '127.0.0.1');
+  const relay = createServer({ allowHalfOpen: true }, (client) => onConnection(keep(client), keep)).listen(
+    0,
+    '127.0.0.1',
+  );
   await once(relay, 'listening');
   const close = () => {
     relay.close();
@@ -199,6 +202,20 @@ export function databaseCases({ connector, server, quote, slowView }) {
     await expect(pingWith(createGuard({ allowList: [], allowLoopback: false }))).rejects.toMatchObject({
       kind: 'refused',
     });
+  });
+
+  test('closes even when the server has gone silent', async () => {
+    const database = await create('SELECT 1');
+    let silence;
+    const relay = await startRelay((client, keep) => {
+      client.pipe(keep(connect(database.configuration.port, '127.0.0.1'))).pipe(client);
+      silence = () => client.unpipe();
+    });
+    onTestFinished(relay.close);
+    const source = open(connector, database, [], { port: relay.port });
+    await source.ping();
+    silence();
+    await expect(source.close()).resolves.toBeUndefined();
   });
 
   test('tells a closed port, a port that hangs up and a missing database apart', async () => {

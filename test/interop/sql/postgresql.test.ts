@@ -30,6 +30,7 @@ test('every type comes out exact, in any time zone', async () => {
     ['numeric[]', '{1.5,NULL,12345678901234567890.5}', [1.5, null, '12345678901234567890.5']],
     ['float8', 'NaN', 'NaN'],
     ['float4', '1.1', 1.1],
+    ['float8', '1e300', '1e+300'],
     ['money', '1234.50', 1234.5],
     ['level', '3', 3],
     ['level[]', '{1,2}', [1, 2]],
@@ -67,7 +68,7 @@ test('every type comes out exact, in any time zone', async () => {
   const listing = await read(database, ['t']);
   const expected = Object.fromEntries(columns.map(([, , value], at) => [`c${at}`, value]));
   expect(dataById(listing)).toEqual({ 1: { id: 1, ...expected }, 2: { id: 2 } });
-  expect(listing.warnings.map((warning) => /"(\w+)"/.exec(warning)[1])).toEqual(['c1', 'c3', 'c5']);
+  expect(listing.warnings.map((warning) => /"(\w+)"/.exec(warning)[1])).toEqual(['c1', 'c3', 'c5', 'c7']);
 });
 
 test('pages by keys of other types, and leaves INCLUDE columns out of a key', async () => {
