@@ -13,9 +13,9 @@ import {
   isTaggedPersonal,
   productFinder,
   scorePersonal,
+  TARGETS,
 } from './measures.ts';
 
-const TARGETS = { namesOnly: 15, withDescriptions: 20, personalF1: 0.72 };
 const BATCH_SIZE = 96;
 
 const { values: options } = parseArgs({

@@ -11,6 +11,7 @@ import type { LabelledColumn, Question } from './data.ts';
 export type Finder = (question: Question) => Promise<string[]>;
 export type Embed = (texts: string[]) => Promise<number[][]>;
 
+export const TARGETS = { namesOnly: 15, withDescriptions: 20, personalF1: 0.72 };
 const TOP = 5;
 const BM25 = { k1: 1.2, b: 0.75 };
 const PERSONAL_KEYWORDS = /name|address|city|post ?code|zip|phone|fax|e-?mail|contact|birth|ssn|iban|bank account/i;

@@ -85,8 +85,8 @@ function judge({ concept, start, end }: Match, words: string[], tableSubject: Su
   const isPersonal =
     concept.personal === 'always' || subject === 'person' || (concept.personal === 'usually' && subject !== 'thing');
   if (isPersonal) return { ...plain, tags: ['personal', ...concept.tags] };
-  // A company's own bank account is no less secret for being nobody's personal data.
-  return concept.tags.includes('financial') ? plain : { ...plain, sensitivity: 'internal' };
+  // A table's name is weak evidence, so it never makes an e-mail address or a bank account less sensitive.
+  return concept.personal === 'usually' ? plain : { ...plain, sensitivity: 'internal' };
 }
 
 function findingsIn(words: string[], tableSubject: Subject, isFlag: boolean): Finding[] {

@@ -83,9 +83,9 @@ export async function discover(
 ): Promise<Discovery> {
   const deadline = services.clock.now() + inlineMs;
   const owner = { tenant: connection.tenant, connectionId: connection.id };
-  const { catalogue: known } = await loadState(services, connection.id);
-  const background = await findJob(services, connection.id, DISCOVERY_JOB);
   const schema = await within(inlineMs, readSchema(services, connection, actor));
+  const isRunningAlready = (await findJob(services, connection.id, DISCOVERY_JOB))?.status === 'running';
+  const { catalogue: known } = await loadState(services, connection.id);
   const found = {
     tables: schema?.tables.length ?? known?.tables ?? 0,
     fields: schema ? countFields(schema.tables) : (known?.fields ?? 0),
@@ -93,17 +93,17 @@ export async function discover(
   };
 
   // A running job may hold an older schema, which it would write over this one.
-  const isLargeChange = found.fields > INLINE_FIELDS && schema?.digest !== known?.schemaDigest;
-  if (!schema || isLargeChange || background?.status === 'running') {
+  const hasChanged = schema?.digest !== known?.schemaDigest;
+  if (!schema || (hasChanged && (isRunningAlready || found.fields > INLINE_FIELDS))) {
     await queueJob(services, { ...owner, id: DISCOVERY_JOB });
     return { ...found, status: 'running', jobsQueued: 0 };
   }
   const jobsQueued = await storeSchema(services, connection, schema);
-  if (background) await services.table.delete(jobKey(background));
+  if (!isRunningAlready) await services.table.delete(jobKey({ ...owner, id: DISCOVERY_JOB }));
 
   const embedding = { ...owner, id: EMBEDDING_JOB };
   const hasModel = (await loadModelSetting(services, connection.tenant)) !== undefined;
-  if (hasModel && found.fields > INLINE_EMBEDDED_FIELDS && schema.digest !== known?.schemaDigest) {
+  if (hasModel && found.fields > INLINE_EMBEDDED_FIELDS && hasChanged) {
     await queueJob(services, embedding);
   } else if (await openJob(services, embedding)) {
     await runJob(services, embedding, (job) => embedCatalogue(services, job, deadline));

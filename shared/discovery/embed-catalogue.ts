@@ -32,7 +32,10 @@ export async function embedCatalogue(services: Services, job: Job, deadline: num
       const batch = missing.slice(start, start + BATCH_SIZE);
       const embeddings = await embedder.embed(batch, Math.min(timeLeft, CALL_TIMEOUT_MS));
       // Another length means that another model now answers under the same name.
-      if (embeddings[0]?.length !== dimensionsOf(vectors)) vectors.clear();
+      if (embeddings[0]?.length !== dimensionsOf(vectors)) {
+        if (start > 0) throw new ModelError('unusable', "The length of the model's vectors keeps changing.");
+        vectors.clear();
+      }
       for (const [index, text] of batch.entries()) vectors.set(text, quantize(embeddings[index] ?? []));
       hasChanged = true;
     }

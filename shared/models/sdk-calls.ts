@@ -102,6 +102,8 @@ export function explainFailure(error: unknown, now: number): ModelError {
   if (error instanceof ModelError) return error;
   if (error instanceof SourceError) return new ModelError(error.isPassing ? 'unavailable' : 'rejected', error.message);
   if (APICallError.isInstance(error)) {
+    // The SDK wraps some network faults in an error of its own.
+    if (error.cause instanceof SourceError) return explainFailure(error.cause, now);
     const status = error.statusCode;
     if (status === undefined) return new ModelError('unavailable', "The model's endpoint could not be reached.");
     if (status >= 300) return statusFailure(error, status, now);

@@ -5,7 +5,7 @@ export interface Concept {
   sensitivity: Sensitivity;
   /**
    * When it is personal data: `always`; `usually`, unless it belongs to a thing such as a warehouse; or only
-   * `of people`, where the name or the table says so. When it is not, it is merely internal.
+   * `of people`, where the name or the table says so. Elsewhere, the last kind is merely internal.
    */
   personal?: 'always' | 'usually' | 'of people';
   /** Whether a mere yes or no already tells something, as for a disability. */
