@@ -12,6 +12,8 @@ export interface Reading {
   system?: 'sap' | 'oracle_ebs';
 }
 
+/** A source chooses its names, so only this much of one is read: the end, where a nested name says most. */
+const LONGEST_NAME = 256;
 const EBS_ENDING = /(?:_(?:all|b|tl|vl|f|v))+$/;
 /** Shorter SAP names, such as `DAT` or `LAND`, mean other things elsewhere. */
 const UNMISTAKABLE_SAP_LENGTH = 5;
@@ -47,7 +49,7 @@ function explainTable(table: string): Reading {
 }
 
 export function readTable(table: string): Reading {
-  return tableReadings.memo(table);
+  return tableReadings.memo(table.slice(-LONGEST_NAME));
 }
 
 /** SAP derives names from its standard ones: `ZZKOSTL`, `BET01`, `KUNNR_ANA`. */
@@ -74,7 +76,9 @@ function isPlainPart(word: string): boolean {
   return isKnownWord(word) || /^\d+$/.test(word);
 }
 
-export function readField(name: string, table: string): Reading {
+export function readField(fullName: string, fullTable: string): Reading {
+  const name = fullName.slice(-LONGEST_NAME);
+  const table = fullTable.slice(-LONGEST_NAME);
   const lowerCase = name.toLowerCase();
   const sap = sapField(lowerCase, table);
   if (sap) return { words: sap, system: 'sap' };

@@ -40,6 +40,12 @@ test('a comment explains a name that says nothing, with less confidence', () => 
   expect(byComment.confidence).toBeLessThan(classifyField({ name: 'passport' }).confidence);
 });
 
+test('of an endless name, only the end is read', () => {
+  const labels = classifyField({ name: `${'nested.'.repeat(20_000)}password`, table: '_b'.repeat(50_000) });
+  expect(labels.sensitivity).toBe('restricted');
+  expect(labels.friendlyName.length).toBeLessThanOrEqual(256);
+});
+
 test('a flag about an address is not personal, but a flag about health is', () => {
   expect(classifyField({ name: 'send_email', type: 'boolean' }).tags).not.toContain('personal');
   expect(classifyField({ name: 'disability', type: 'boolean' }).tags).toContain('personal');

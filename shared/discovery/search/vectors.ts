@@ -56,6 +56,17 @@ function dot(a: Int8Array, b: Int8Array): number {
   return sum;
 }
 
+/** A question's fallback embedding is mostly zeros, which need no multiplying. */
+function dotWith(query: Int8Array): (vector: Int8Array) => number {
+  const used = [...query.keys()].filter((at) => query[at] !== 0);
+  if (used.length > query.length / 2) return (vector) => dot(vector, query);
+  return (vector) => {
+    let sum = 0;
+    for (const at of used) sum += (vector[at] as number) * (query[at] as number);
+    return sum;
+  };
+}
+
 export function buildVectorIndex(vectors: (Int8Array | undefined)[]): VectorIndex {
   return { vectors, norms: vectors.map((vector) => (vector ? Math.sqrt(dot(vector, vector)) : 0)) };
 }
@@ -63,9 +74,10 @@ export function buildVectorIndex(vectors: (Int8Array | undefined)[]): VectorInde
 /** The cosine between the query and each row, or 0 for a row without a vector. */
 export function similarities({ vectors, norms }: VectorIndex, query: Int8Array): Float32Array {
   const queryNorm = Math.sqrt(dot(query, query));
+  const dotWithQuery = dotWith(query);
   const cosines = new Float32Array(vectors.length);
   vectors.forEach((vector, row) => {
-    if (vector) cosines[row] = dot(vector, query) / (queryNorm * (norms[row] ?? 0) || 1);
+    if (vector) cosines[row] = dotWithQuery(vector) / (queryNorm * (norms[row] ?? 0) || 1);
   });
   return cosines;
 }
