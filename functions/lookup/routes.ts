@@ -1,3 +1,5 @@
 import type { Route } from '../../shared/api/route.ts';
 
-export const routes: Route[] = [];
+import { recordRoutes } from './record-routes.ts';
+
+export const routes: Route[] = [...recordRoutes];

@@ -25,6 +25,7 @@ const METADATA = {
     connection_id: COUNT,
     user_count: COUNT,
     group_count: COUNT,
+    record_count: COUNT,
     revision: COUNT,
     last_updated: TIME,
     last_synced: TIME,
