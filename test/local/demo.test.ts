@@ -22,7 +22,6 @@ async function start() {
 }
 
 const stop = () => Promise.all([stack?.stop(), demo?.stop()]);
-const dataOf = async (id) => (await stack.call('GET', `/connections/${id}/data-snapshot`)).body.data;
 
 beforeAll(async () => {
   dataDir = await mkdtemp(join(tmpdir(), 'pipwell-test-'));
@@ -44,7 +43,7 @@ test('is synced by the time it is healthy, and its printed examples answer', asy
 });
 
 test('has what the example policies read', async () => {
-  const [{ users }, { employees }, { tables }] = await Promise.all([1, 2, 3].map(dataOf));
+  const [{ users }, { employees }, { tables }] = await Promise.all([1, 2, 3].map(stack.data));
   expect(users.u4).toMatchObject({
     groups: ['Engineering', 'Everyone'],
     attributes: { department: 'Engineering', location: 'Lisbon', manager: 'u3', mfa_enabled: true },
@@ -63,13 +62,13 @@ test('has what the example policies read', async () => {
 
 test('after a restart keeps its key, data and deletions, and reaches its sources on their new ports', async () => {
   const { adminKey } = stack;
-  const { users } = await dataOf(1);
+  const { users } = await stack.data(1);
   expect((await stack.call('DELETE', '/connections/3')).status).toBe(204);
   await stop();
   await start();
 
   expect(stack.adminKey).toBe(adminKey);
   expect((await stack.call('GET', '/connections')).body).toMatchObject([{ id: 1 }, { id: 2 }]);
-  expect((await dataOf(1)).users).toEqual(users);
+  expect((await stack.data(1)).users).toEqual(users);
   for (const id of [1, 2]) expect(await stack.sync(id)).toMatchObject({ status: 'success', added: 0, removed: 0 });
 });

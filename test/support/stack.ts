@@ -7,29 +7,25 @@ import { eventually } from './eventually.ts';
 import { assertAllowed, iamRequests } from './iam.ts';
 import { recordRequests } from './unused-privileges.ts';
 
-/**
- * `call(method, path, body?, {key, headers})` gives `{status, headers, body}`. A path is under /api/pip, or under
- * the root if it starts with `//`. `key: null` sends no credential. Text or a Buffer is sent as it is.
- */
+/** `path` is under /api/pip, unless it starts with `//` or is a whole URL. Redirects to S3 are followed. */
 export function apiCaller(url, adminKey) {
   return async (method, path, body, { key = adminKey, headers = {} } = {}) => {
-    const response = await fetch(url + (path.startsWith('//') ? path.slice(1) : `/api/pip${path}`), {
+    const sent = new Headers({
+      ...(key && { authorization: `Bearer ${key}` }),
+      ...(body !== undefined && { 'content-type': 'application/json' }),
+    });
+    for (const [name, value] of Object.entries(headers)) sent.set(name, value);
+    const target = /^(http|\/\/)/.test(path) ? path.replace(/^\/\//, '/') : `/api/pip${path}`;
+    const response = await fetch(new URL(target, url), {
       method,
-      redirect: 'manual',
-      headers: {
-        ...(key && { authorization: `Bearer ${key}` }),
-        ...(body !== undefined && { 'content-type': 'application/json' }),
-        ...headers,
-      },
+      headers: sent,
       body: typeof body === 'string' || Buffer.isBuffer(body) ? body : JSON.stringify(body),
     });
+    const { status, redirected } = response;
     const bytes = Buffer.from(await response.arrayBuffer());
-    const isJson = /json/.test(response.headers.get('content-type') ?? '') && bytes.length > 0;
-    return {
-      status: response.status,
-      headers: Object.fromEntries(response.headers),
-      body: isJson ? JSON.parse(bytes.toString()) : bytes,
-    };
+    const text = bytes.toString();
+    const isJson = /json/.test(response.headers.get('content-type') ?? '') && text !== '';
+    return { status, redirected, headers: response.headers, bytes, text, body: isJson ? JSON.parse(text) : text };
   };
 }
 
@@ -72,6 +68,13 @@ export async function startStack(options = {}) {
     invocations,
     logLines,
     call,
+    /** Creates a connection, and throws the API's answer if it is refused. */
+    async connect(fields) {
+      const reply = await call('POST', '/connections', { name: 'Source', connection_type: 'identity', ...fields });
+      if (reply.status !== 201) throw new Error(reply.text);
+      return reply.body;
+    },
+    data: async (connectionId) => (await call('GET', `/connections/${connectionId}/data-snapshot`)).body.data,
     /** Triggers a sync and gives the run once it has ended. */
     async sync(connectionId, mode = 'full') {
       const { body } = await call('POST', `/connections/${connectionId}/trigger-sync?mode=${mode}`);
