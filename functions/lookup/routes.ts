@@ -1,5 +1,4 @@
 import type { Route } from '../../shared/api/route.ts';
-
 import { recordRoutes } from './record-routes.ts';
 
 export const routes: Route[] = [...recordRoutes];

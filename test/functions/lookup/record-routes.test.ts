@@ -1,0 +1,128 @@
+import { gunzipSync } from 'node:zlib';
+import { expect, onTestFinished, test } from 'vitest';
+import { workdayWorkers } from '../../../local/demo-data.ts';
+import { startWorkdayDouble } from '../../../local/doubles/workday/double.ts';
+import { demoDirectory } from '../../support/demo-directory.ts';
+
+const SECRET = 'under-investigation';
+
+/** Every field is public, but for one on_demand field at the given level. */
+async function directoryWithFlag(sensitivity = 'restricted') {
+  const directory = await demoDirectory();
+  const { defaults } = (await directory.call('GET', '/mappings')).body;
+  const labelled = Object.entries({ ...defaults, 'user.groups': 'groups' }).map(([target, rule]) => [
+    target,
+    { ...(typeof rule === 'string' ? { source: rule } : rule), sensitivity: 'public' },
+  ]);
+  const flag = { source: 'flag', delivery: 'on_demand', sensitivity };
+  await directory.call('PUT', '/mappings', { mappings: { ...Object.fromEntries(labelled), flag } });
+  directory.okta.org.updateUser('u7', { flag: SECRET });
+  await directory.sync();
+  const flagOf = async (mode) => (await directory.call('GET', `/records/users/u7?${mode}=true`)).body.attributes.flag;
+  return { ...directory, clock: directory.api.services.clock, flagOf };
+}
+
+test('both routes give the record as published, and a live one agrees', async () => {
+  const { call, sync } = await demoDirectory();
+  await sync();
+  const { data } = (await call('GET', '/data-snapshot')).body;
+  for (const mode of ['live=false', 'live=true', 'fresh=true']) {
+    expect((await call('GET', `/records/users/u7?${mode}`)).body).toEqual(data.users.u7);
+    expect((await call('GET', `/record?collection=groups&id=g1&${mode}`)).body).toEqual(data.groups.g1);
+    for (const missing of ['users/nobody', 'users/u10', 'users/__proto__', 'constructor/u7']) {
+      expect((await call('GET', `/records/${missing}?${mode}`)).status).toBe(404);
+    }
+  }
+  expect((await call('GET', '/records/users/u7?live=perhaps')).status).toBe(422);
+});
+
+test.each([
+  ['public', 3600],
+  ['internal', 1800],
+  ['confidential', 300],
+  ['restricted', 60],
+])('a %s answer is kept for %i seconds', async (sensitivity, seconds) => {
+  const { call, okta, clock, flagOf } = await directoryWithFlag(sensitivity);
+  const cacheControl = async () => (await call('GET', '/records/users/u7?live=true')).headers.get('cache-control');
+  expect(await cacheControl()).toBe(`private, max-age=${seconds}`);
+  okta.org.updateUser('u7', { flag: 'cleared' });
+  clock.advance(seconds * 1000 - 1000);
+  expect(await cacheControl()).toBe('private, max-age=1');
+  clock.advance(999);
+  expect(await flagOf('live')).toBe(SECRET);
+  clock.advance(1);
+  expect(await flagOf('live')).toBe('cleared');
+});
+
+test('a field with no label is judged by its name, its source and its parts', async () => {
+  const { call, okta } = await demoDirectory();
+  okta.org.updateUser('u7', { ssn: '078-05-1120' });
+  const lifetimes = [];
+  for (const mappings of [{}, { code: 'ssn' }, { everything: 'profile' }]) {
+    await call('PUT', '/mappings', { mappings });
+    lifetimes.push((await call('GET', '/records/users/u7?live=true')).headers.get('cache-control'));
+  }
+  expect(lifetimes).toEqual([300, 60, 60].map((seconds) => `private, max-age=${seconds}`));
+});
+
+test('fresh passes the cache by, and a commit voids it', async () => {
+  const { call, okta, sync, flagOf } = await directoryWithFlag('public');
+  await flagOf('live');
+  okta.org.updateUser('u7', { flag: 'cleared', title: 'Director' });
+  expect([await flagOf('fresh'), await flagOf('live')]).toEqual(['cleared', SECRET]);
+  expect((await call('GET', '/records/users/u7?fresh=true')).headers.get('cache-control')).toBe('no-store');
+  await sync();
+  expect(await flagOf('live')).toBe('cleared');
+});
+
+test('an outage is a 503, never a 404 or an expired answer', async () => {
+  const { call, okta, clock, flagOf } = await directoryWithFlag();
+  await flagOf('live');
+  await okta.close();
+  clock.advance(60_000);
+  for (const path of ['u7?live=true', 'u7?fresh=true', 'nobody?live=true']) {
+    const { status, headers } = await call('GET', `/records/users/${path}`);
+    expect([status, headers.get('cache-control')]).toEqual([503, 'no-store']);
+  }
+});
+
+test('an on_demand value is stored nowhere in the clear, and each read of it is audited', async () => {
+  const { api, flagOf } = await directoryWithFlag();
+  expect([await flagOf('published'), await flagOf('live'), await flagOf('live')]).toEqual([undefined, SECRET, SECRET]);
+  const { body: entries } = await api.call('GET', '/audit-log?action=record.read_restricted');
+  const details = { record_id: 'u7', fields: ['attributes.flag'] };
+  expect(entries).toMatchObject([{ details }, { details }]);
+
+  const { table, auditTable, blobs, log } = api.services;
+  const items = [table, auditTable].flatMap(({ partitions }) => [...partitions.values()].map((rows) => [...rows]));
+  const objects = [...blobs.objects.values()].map(({ body }) => String(body[0] === 0x1f ? gunzipSync(body) : body));
+  const stored = JSON.stringify([items, objects, log.lines]);
+  expect(stored).toContain('Controller');
+  expect(stored).not.toContain(SECRET);
+});
+
+test('a key for engines may look records up, but not read mappings', async () => {
+  const { api, call } = await demoDirectory();
+  const { key } = (await api.call('POST', '/api-keys', { name: 'opa', scopes: ['data'] })).body;
+  expect((await call('GET', '/records/users/u7?fresh=true', undefined, { key })).status).toBe(200);
+  expect((await call('GET', '/mappings', undefined, { key })).status).toBe(403);
+});
+
+test("a correlated record is looked up by its user's id, for as long as it matches", async () => {
+  const { id, sync, connect } = await demoDirectory();
+  const workday = await startWorkdayDouble({ workers: workdayWorkers() });
+  onTestFinished(() => workday.close());
+  const hr = await connect({
+    provider: 'workday',
+    connection_type: 'hr',
+    configuration: { ...workday.configuration, correlate: { connection_id: id, local: 'email', remote: 'email' } },
+    credentials: workday.credentials,
+  });
+  await sync();
+  await hr.sync();
+  workday.update('E0007', { title: 'Director' });
+  expect((await hr.call('GET', '/records/employees/u7?fresh=true')).body.title).toBe('Director');
+  expect((await hr.call('GET', '/records/employees/E0007?fresh=true')).status).toBe(404);
+  workday.update('E0007', { email: 'other@corp.example' });
+  expect((await hr.call('GET', '/records/employees/u7?fresh=true')).status).toBe(404);
+});
