@@ -1,6 +1,6 @@
 import { recordAudit } from '../audit/audit-log.ts';
+import { outboundClient } from '../outbound/service-client.ts';
 import type { Services } from '../platform/ports.ts';
-import { outboundClient } from '../sources/open-source.ts';
 import { endpointOf, modelIdentity } from './endpoint.ts';
 import { ModelError } from './model-error.ts';
 import type { Call, Question } from './sdk-calls.ts';
@@ -44,10 +44,10 @@ export async function findModel(services: Services, use: ModelUse): Promise<Mode
       import('./sdk-calls.ts'),
       key && services.secrets.read<{ apiKey: string }>(key),
     ]);
+    const { fetch } = outboundClient(services);
     const tokens = { input: 0, output: 0 };
     let failure: ModelError | undefined;
     try {
-      const { fetch } = outboundClient(services);
       return await send(sdk, { endpoint, apiKey: secret?.apiKey, fetch, timeoutMs, tokens });
     } catch (error) {
       failure = sdk.explainFailure(error, services.clock.now());
