@@ -21,6 +21,7 @@ function toRequest(event: APIGatewayProxyEventV2): Request {
     params: event.pathParameters ?? {},
     query: Object.fromEntries(new URLSearchParams(event.rawQueryString)),
     body: Buffer.from(event.body ?? '', event.isBase64Encoded ? 'base64' : 'utf8'),
+    sourceIp: event.requestContext.http.sourceIp,
     traceId: event.requestContext.requestId,
   };
 }
@@ -33,7 +34,7 @@ function toResult({ status, headers, body }: Reply): APIGatewayProxyStructuredRe
 /** Serves routes behind API Gateway, which has already matched the path. */
 export function httpHandler(services: Services, routes: Route[]): HttpHandler {
   const byKey = new Map(routes.map((route) => [`${route.method} ${route.path}`, route]));
-  return middy<APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2, Error, Context>(async (event) => {
+  return middy<APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2, Error, Context>().handler(async (event) => {
     const request = toRequest(event);
     const route = byKey.get(event.routeKey);
     if (!route) return toResult(problemReply(notFound(`The route ${request.method} ${request.path}`)));

@@ -19,7 +19,7 @@ export function queueHandler<Message>(
   schema: z.ZodType<Message>,
   handle: (message: Message, invocation: Invocation) => Promise<void>,
 ): QueueHandler {
-  return middy<SQSEvent, SQSBatchResponse, Error, Context>(async (event, context) => {
+  return middy<SQSEvent, SQSBatchResponse, Error, Context>().handler(async (event, context) => {
     const invocation = { deadline: services.clock.now() + context.getRemainingTimeInMillis() };
     const batchItemFailures: SQSBatchResponse['batchItemFailures'] = [];
     await Promise.all(

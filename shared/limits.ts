@@ -8,6 +8,8 @@ export const LIMITS = {
   recordBytes: 256 * 1024,
   recordIdLength: 512,
   mappingBytes: 128 * 1024,
+  configurationBytes: 64 * 1024,
+  credentialsBytes: 32 * 1024,
   /** What one mapping expression may spend on one record. */
   expressionSteps: 1_000_000,
   sourceReplyBytes: 64 * 1024 * 1024,

@@ -7,3 +7,7 @@ export const DAY = 24 * HOUR;
 export function timestamp(milliseconds: number): string {
   return new Date(milliseconds).toISOString();
 }
+
+export function optionalTimestamp(milliseconds: number | undefined): string | null {
+  return milliseconds === undefined ? null : timestamp(milliseconds);
+}

@@ -1,3 +1,5 @@
+import { Problem } from '../api/problem.ts';
+
 /** From least to most: each scope includes those before it. */
 export const SCOPES = ['data', 'read', 'write', 'admin'] as const;
 export type Scope = (typeof SCOPES)[number];
@@ -15,4 +17,10 @@ export interface Caller {
 
 export function hasScope(caller: Caller, needed: Scope): boolean {
   return caller.scopes.some((scope) => SCOPES.indexOf(scope) >= SCOPES.indexOf(needed));
+}
+
+export function assertScope(caller: Caller, needed: Scope): void {
+  if (!hasScope(caller, needed)) {
+    throw new Problem(403, 'insufficient_scope', `This needs the scope "${needed}", which the credential lacks.`);
+  }
 }

@@ -15,6 +15,7 @@ export interface Request {
   params: Record<string, string | undefined>;
   query: Record<string, string>;
   body: Buffer;
+  sourceIp: string;
   /** Follows the work that the request starts through the logs. */
   traceId: string;
 }

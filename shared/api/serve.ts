@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { authenticate } from '../access/authenticate.ts';
-import { type Caller, DEFAULT_TENANT, hasScope, type Scope } from '../access/caller.ts';
+import { assertScope, type Caller, DEFAULT_TENANT, type Scope } from '../access/caller.ts';
 import { recordAudit } from '../audit/audit-log.ts';
 import { getConnection, parseConnectionId } from '../connections/store.ts';
 import { SourceError } from '../connectors/source-error.ts';
@@ -40,9 +40,7 @@ interface Call {
 
 async function authorize(call: Call, scope: Scope): Promise<Caller> {
   call.caller = await authenticate(call.services, call.request);
-  if (!hasScope(call.caller, scope)) {
-    throw new Problem(403, 'insufficient_scope', `This needs the scope "${scope}", which the credential lacks.`);
-  }
+  assertScope(call.caller, scope);
   return call.caller;
 }
 

@@ -23,7 +23,7 @@ export interface Connection {
   /** Goes into the fetch token, so that a new value revokes the old token. */
   fetchNonce: string;
   syncEnabled: boolean;
-  syncFrequency: string;
+  syncFrequency: string | number;
   /** When the schedule was last set. The first run is due one period later. */
   scheduledAt: number;
   healthCheckUrl?: string;

@@ -1,3 +1,4 @@
+import { type ListPage, type PageQuery, pageOf } from '../api/paging.ts';
 import { Problem } from '../api/problem.ts';
 import type { JsonObject } from '../json.ts';
 import { updateItem } from '../platform/items.ts';
@@ -50,6 +51,21 @@ export async function listPublished(services: Services, tenant: string): Promise
 
 export async function listConnections(services: Services, tenant: string): Promise<Connection[]> {
   return (await listPublished(services, tenant)).filter((connection) => connection.deletedAt === undefined);
+}
+
+/** By id. It reads only as many connections as the page needs. */
+export async function pageConnections(
+  services: Services,
+  tenant: string,
+  { limit, cursor }: PageQuery,
+): Promise<ListPage<Connection>> {
+  const ids = (await listPathOwners(services, tenant)).filter((id) => id > (Number(cursor) || 0));
+  const found: Connection[] = [];
+  while (ids.length > 0 && found.length <= limit) {
+    const batch = await Promise.all(ids.splice(0, limit + 1).map((id) => findConnection(services, id)));
+    found.push(...batch.filter((connection) => connection !== undefined));
+  }
+  return pageOf(found, limit, ({ id }) => String(id));
 }
 
 /** Changes a connection that is not deleted. `change` returns undefined to leave it. */

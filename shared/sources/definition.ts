@@ -18,6 +18,8 @@ export interface Definition {
   configuration: unknown;
   options: ConnectionOptions;
   collections: Collection[];
+  /** Whether `users` and `groups` are linked by memberships. */
+  hasMemberships: boolean;
   mappers: Map<string, Mapper>;
   /** When it changes, what earlier syncs read no longer serves, and the next one is full. */
   fingerprint: string;
@@ -41,6 +43,9 @@ export function buildDefinition(provider: string, sent: JsonObject, rules: Rules
     configuration,
     options,
     collections,
+    hasMemberships: ['users', 'groups'].every((name) =>
+      collections.some((one) => one.name === name && one.memberships),
+    ),
     mappers: new Map(
       collections.map((collection) => [
         collection.name,
@@ -64,4 +69,14 @@ export async function loadDefinition(
     loadRules(services, connection.id),
   ]);
   return buildDefinition(connection.provider, sent, { ...saved, ...rules });
+}
+
+/** The collection whose records are keyed by another connection's users, if there is one. */
+export function correlatedCollection({ options, collections }: Definition): string | undefined {
+  return options.correlate && (options.correlate.collection ?? collections[0]?.name);
+}
+
+/** Where the ledger keeps a collection under the source's own ids. A correlated one is published from there. */
+export function storedName(definition: Definition, collection: string): string {
+  return collection === correlatedCollection(definition) ? `unjoined/${collection}` : collection;
 }

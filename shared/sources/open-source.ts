@@ -8,7 +8,7 @@ import { createMemorySession } from '../oauth/memory-session.ts';
 import { createStoredSession } from '../oauth/stored-session.ts';
 import type { HttpClient } from '../outbound/contract.ts';
 import { createGuard } from '../outbound/guard.ts';
-import { createHttpClient } from '../outbound/http-client.ts';
+import { outboundClient } from '../outbound/service-client.ts';
 import type { Services } from '../platform/ports.ts';
 import { type Definition, loadDefinition } from './definition.ts';
 import { redactError } from './redact.ts';
@@ -23,10 +23,6 @@ export interface SourceUse {
   actor?: string;
   /** Rules to try in place of the saved ones. */
   rules?: RulesByCollection;
-}
-
-export function outboundClient({ settings, clock }: Services): HttpClient {
-  return createHttpClient({ policy: settings.egress, now: () => clock.now(), sleep: (time) => clock.sleep(time) });
 }
 
 async function useSource<T>(

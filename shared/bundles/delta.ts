@@ -1,0 +1,59 @@
+import { collectionPath, policyPath } from '../connections/connection.ts';
+import { MAX_TOUCHED } from '../ledger/commit.ts';
+import { touchedBetween } from '../ledger/revision.ts';
+import { readStateAt } from '../ledger/state.ts';
+import type { Services } from '../platform/ports.ts';
+import { isPublishedCollection, publishedLine, publishedTexts } from '../publishing/documents.ts';
+import type { Edition } from '../publishing/edition.ts';
+import { listEngines } from '../publishing/engines.ts';
+import { bundleArchive, snapshotArchive } from './archive.ts';
+import type { BundlePart } from './names.ts';
+
+/** OPA asks again with the same ETag after a delta fails, so a bad one would repeat for ever. */
+export async function hasDeltaFailed(services: Services, connectionId: number, base: number): Promise<boolean> {
+  const engines = await listEngines(services, connectionId);
+  return engines.some((engine) => engine.channel === 'bundle' && engine.isFailing && engine.revision === base);
+}
+
+/** One operation for each key that differs between exactly the two states; undefined if that cannot be had. */
+async function operationsSince(
+  services: Services,
+  edition: Edition,
+  part: BundlePart,
+  base: number,
+): Promise<string[] | undefined> {
+  const { connection, state, revision, metadata } = edition;
+  const touched = await touchedBetween(services, connection.id, { after: base, through: revision, limit: MAX_TOUCHED });
+  if (!touched) return undefined;
+  const refs = touched.filter((ref) => isPublishedCollection(connection, ref.collection));
+  const texts = await publishedTexts(state, connection, refs);
+  const before = texts.includes(undefined) ? await readStateAt(services, connection.id, base) : state;
+  if (!before) return undefined;
+
+  const pointer = (...path: string[]): string =>
+    JSON.stringify(
+      [...policyPath(connection), ...path]
+        .map((segment) => `/${encodeURIComponent(segment.replaceAll('~', '~0'))}`)
+        .join(''),
+    );
+  const operations = part ? [] : [`{"op":"upsert","path":${pointer('metadata')},"value":${JSON.stringify(metadata)}}`];
+  for (const [index, ref] of refs.entries()) {
+    const path = pointer(...collectionPath(ref.collection), ref.id);
+    if (texts[index] !== undefined) operations.push(`{"op":"upsert","path":${path},"value":${texts[index]}}`);
+    // Removing a key that the engine lacks would fail the whole delta.
+    else if (await publishedLine(before, connection, ref)) operations.push(`{"op":"remove","path":${path}}`);
+  }
+  return operations;
+}
+
+/** A delta from `base`, or else a snapshot. OPA takes a delta with no operations for an empty snapshot. */
+export async function deltaArchive(
+  services: Services,
+  edition: Edition,
+  part: BundlePart,
+  base: number,
+): Promise<Buffer> {
+  const operations = await operationsSince(services, edition, part, base);
+  if (!operations?.length) return snapshotArchive(edition, part);
+  return bundleArchive(edition, part, { name: 'patch.json', text: [`{"data":[${operations.join(',')}]}`] });
+}

@@ -1,0 +1,26 @@
+import * as z from 'zod';
+import type { Services } from './platform/ports.ts';
+
+// A message only says where to look. The work itself is in DynamoDB, so a lost or doubled message costs only time.
+
+const connectionId = z.int();
+
+/** Work that may take minutes. */
+export const syncMessage = z.object({ type: z.enum(['run', 'join', 'fold', 'housekeeping', 'purge']), connectionId });
+export type SyncMessage = z.infer<typeof syncMessage>;
+
+/** Work that takes a moment, and so never waits behind a sync. */
+export const eventMessage = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('webhook'), connectionId, eventId: z.string() }),
+  z.object({ type: z.enum(['upkeep', 'announce', 'reload']), connectionId }),
+  z.object({ type: z.literal('repeat'), connectionId, after: z.int().nullable(), through: z.int() }),
+]);
+export type EventMessage = z.infer<typeof eventMessage>;
+
+export function queueSyncWork(services: Services, message: SyncMessage, delaySeconds = 0): Promise<void> {
+  return services.queues.send('sync', message, { delaySeconds });
+}
+
+export function queueEventWork(services: Services, message: EventMessage, delaySeconds = 0): Promise<void> {
+  return services.queues.send('event', message, { delaySeconds });
+}

@@ -1,0 +1,166 @@
+import { readConnection } from '../connections/store.ts';
+import { fingerprint } from '../json.ts';
+import { queueEventWork } from '../messages.ts';
+import { perStore } from '../per-store.ts';
+import type { Services } from '../platform/ports.ts';
+import { MINUTE, SECOND } from '../time.ts';
+import { Turns } from '../turns.ts';
+import { type Bridge, isBridge, readBridgeSetting } from './bridge-setting.ts';
+import { type Edition, estimatedSize, readEdition, shapeOf } from './edition.ts';
+import { listEngines } from './engines.ts';
+import { changeOutbox, type Outbox, readOutbox } from './outbox.ts';
+import { changesUpdate, probeUpdate, sendUpdate, type Update, wholeUpdate } from './updates.ts';
+
+/** OPAL stores nothing for a client that missed an update, and a repeat is harmless. */
+const REPEAT_SECONDS = [5, 60];
+/** Loading more than this holds up a client's record updates long enough to matter. */
+const LARGE_DOCUMENT = 4 * 1024 * 1024;
+const RELOAD_GAP = { small: 30 * SECOND, large: 10 * MINUTE };
+
+const announcing = perStore(() => new Turns());
+
+export interface Announcement {
+  status: 'published' | 'unchanged' | 'no_bridge' | 'failed';
+  recordCount: number;
+  error?: string;
+}
+
+interface Channel {
+  bridge: Bridge;
+  edition: Edition;
+  outbox: Outbox;
+}
+
+async function openChannel(services: Services, connectionId: number): Promise<Channel | undefined> {
+  const [connection, outbox = {}] = await Promise.all([
+    readConnection(services, connectionId),
+    readOutbox(services, connectionId),
+  ]);
+  const bridge = connection && (await readBridgeSetting(services, connection.tenant));
+  if (connection && bridge && isBridge(bridge))
+    return { bridge, outbox, edition: await readEdition(services, connection) };
+  if (outbox.failure) await clearFailure(services, connectionId);
+  return undefined;
+}
+
+function clearFailure(services: Services, connectionId: number): Promise<void> {
+  return changeOutbox(services, connectionId, () => ({ failure: undefined }));
+}
+
+function isLarge(edition: Edition): boolean {
+  return estimatedSize(edition) > LARGE_DOCUMENT;
+}
+
+/** Whoever is new to the topics, the bridge or the document's shape has nothing for changes to build on. */
+function audienceOf({ bridge, edition }: Channel): string {
+  return fingerprint([bridge.url, bridge.extraTopics, shapeOf(edition.connection)]);
+}
+
+async function send(services: Services, channel: Channel, update: Update): Promise<Announcement> {
+  const { bridge, edition, outbox } = channel;
+  const { connection, revision } = edition;
+  const error = await sendUpdate(services, bridge, edition, update);
+  if (error) return { status: 'failed', recordCount: 0, error };
+  services.log.info('Announced', {
+    connection_id: connection.id,
+    revision,
+    kind: update.kind,
+    records: update.recordCount,
+  });
+
+  const isWhole = update.kind === 'whole';
+  if (isWhole || update.recordCount > 0) {
+    const after = isWhole ? null : (outbox.accepted?.revision ?? 0);
+    const delays = isWhole && isLarge(edition) ? REPEAT_SECONDS.slice(1) : REPEAT_SECONDS;
+    await Promise.all(
+      delays.map((delay) =>
+        queueEventWork(services, { type: 'repeat', connectionId: connection.id, after, through: revision }, delay),
+      ),
+    );
+  }
+  const accepted = {
+    revision,
+    metadata: fingerprint(edition.metadata),
+    audience: audienceOf(channel),
+    at: services.clock.now(),
+  };
+  await changeOutbox(services, connection.id, (current) => {
+    const isOvertaken =
+      current.accepted && current.accepted.at > (outbox.accepted?.at ?? 0) && current.accepted.revision > revision;
+    return isOvertaken ? undefined : { accepted, failure: undefined };
+  });
+  return { status: 'published', recordCount: update.recordCount };
+}
+
+async function catchUp(services: Services, channel: Channel): Promise<Announcement> {
+  const {
+    bridge,
+    edition,
+    outbox: { accepted },
+  } = channel;
+  const isKnown = accepted?.audience === audienceOf(channel);
+  const hasNothingYet = edition.revision === 0 && !accepted;
+  if (hasNothingYet || (isKnown && accepted.metadata === fingerprint(edition.metadata)))
+    return { status: 'unchanged', recordCount: 0 };
+  const changes =
+    isKnown &&
+    (await changesUpdate(services, bridge, edition, { after: accepted.revision, through: edition.revision }));
+  return send(services, channel, changes || (await wholeUpdate(services, bridge, edition)));
+}
+
+const NO_BRIDGE: Announcement = { status: 'no_bridge', recordCount: 0 };
+
+/** Sends whatever the bridge has not accepted yet. A failure stays in the outbox for the next call. */
+export function announce(services: Services, connectionId: number): Promise<Announcement> {
+  return announcing(services.table).share(connectionId, async () => {
+    const channel = await openChannel(services, connectionId);
+    return channel ? catchUp(services, channel) : NO_BRIDGE;
+  });
+}
+
+export async function announceWhole(services: Services, connectionId: number): Promise<Announcement> {
+  const channel = await openChannel(services, connectionId);
+  return channel ? send(services, channel, await wholeUpdate(services, channel.bridge, channel.edition)) : NO_BRIDGE;
+}
+
+/** Each minute: empties the outbox, then asks the engines whether they still have their data. */
+export async function announceAndProbe(services: Services, connectionId: number): Promise<void> {
+  const channel = await openChannel(services, connectionId);
+  if (!channel) return;
+  const { bridge, edition, outbox } = channel;
+  if ((await catchUp(services, channel)).status === 'failed' || !outbox.accepted) return;
+  const error = await sendUpdate(services, bridge, edition, await probeUpdate(services, bridge, edition));
+  if (!error && outbox.failure) await clearFailure(services, connectionId);
+}
+
+/** Says an announcement again, as things stand now. `after` is null for a whole load. */
+export async function repeat(
+  services: Services,
+  connectionId: number,
+  after: number | null,
+  through: number,
+): Promise<void> {
+  const channel = await openChannel(services, connectionId);
+  if (!channel) return;
+  const { bridge, edition } = channel;
+  const changes = after !== null && (await changesUpdate(services, bridge, edition, { after, through }));
+  if (!changes && isLarge(edition) && edition.connection.deletedAt === undefined) {
+    const clients = (await listEngines(services, connectionId)).filter((engine) => engine.channel === 'opal');
+    if (clients.length > 0 && clients.every((client) => (client.revision ?? 0) >= through)) return;
+  }
+  await sendUpdate(services, bridge, edition, changes || (await wholeUpdate(services, bridge, edition)));
+}
+
+/** Answers an engine's report that it lacks data. Spaced out, so that one broken client cannot keep all reloading. */
+export async function reload(services: Services, connectionId: number): Promise<void> {
+  const channel = await openChannel(services, connectionId);
+  if (!channel) return;
+  const now = services.clock.now();
+  const gap = isLarge(channel.edition) ? RELOAD_GAP.large : RELOAD_GAP.small;
+  let isDue = false;
+  await changeOutbox(services, connectionId, ({ reloadedAt = 0 }) => {
+    isDue = now - reloadedAt >= gap;
+    return isDue ? { reloadedAt: now } : undefined;
+  });
+  if (isDue) await send(services, channel, await wholeUpdate(services, channel.bridge, channel.edition));
+}

@@ -1,0 +1,37 @@
+import { updateItem } from '../platform/items.ts';
+import type { Key, Services } from '../platform/ports.ts';
+
+/** What the bridge has accepted. Whatever lies between this and the head still has to go out. */
+export interface Outbox {
+  accepted?: {
+    revision: number;
+    /** Digests of the metadata, and of the bridge and the document's shape. */
+    metadata: string;
+    audience: string;
+    at: number;
+  };
+  /** When a whole load last went out because an engine reported that it needed one. */
+  reloadedAt?: number;
+  /** Set while the bridge is failing. */
+  failure?: { message: string; since: number };
+}
+
+function outboxKey(connectionId: number): Key {
+  return { partition: `outbox#${connectionId}`, sort: 'outbox' };
+}
+
+export async function readOutbox(services: Services, connectionId: number): Promise<Outbox | undefined> {
+  return (await services.table.get<Outbox>(outboxKey(connectionId)))?.value;
+}
+
+/** `change` returns the fields to set, or undefined to write nothing. */
+export async function changeOutbox(
+  services: Services,
+  connectionId: number,
+  change: (outbox: Outbox) => Partial<Outbox> | undefined,
+): Promise<void> {
+  await updateItem<Outbox>(services, outboxKey(connectionId), (outbox = {}) => {
+    const fields = change(outbox);
+    return fields && { ...outbox, ...fields };
+  });
+}

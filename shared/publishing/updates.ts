@@ -1,0 +1,106 @@
+import { API_ROOT } from '../api/route.ts';
+import { SourceError } from '../connectors/source-error.ts';
+import { MAX_TOUCHED } from '../ledger/commit.ts';
+import { touchedBetween } from '../ledger/revision.ts';
+import type { Services } from '../platform/ports.ts';
+import { postUpdate } from './bridge-client.ts';
+import type { Bridge } from './bridge-setting.ts';
+import { isPublishedCollection, publishedLine } from './documents.ts';
+import type { Edition } from './edition.ts';
+import { type BridgeEntry, Entries } from './entries.ts';
+import { changeOutbox } from './outbox.ts';
+import { connectionToken } from './tokens.ts';
+import { newUpdateId, type UpdateKind } from './update-id.ts';
+
+/** With the envelope that OPAL adds, a post must fit the 8,000 bytes of a Postgres broadcaster. */
+const MAX_ENTRIES_BYTES = 5000;
+/** Past this many, one whole load is quicker if they are also a good part of all records. */
+const MANY_RECORDS = 50;
+
+export interface Update {
+  kind: Exclude<UpdateKind, 'more'>;
+  /** The entries of one group stay in one post, where the client keeps their order. */
+  groups: BridgeEntry[][];
+  recordCount: number;
+}
+
+export async function wholeUpdate(
+  services: Services,
+  bridge: Bridge,
+  { connection, metadata }: Edition,
+): Promise<Update> {
+  const entries = await Entries.of(services, connection, bridge);
+  return { kind: 'whole', groups: [[entries.document()]], recordCount: Number(metadata.record_count) };
+}
+
+export async function probeUpdate(services: Services, bridge: Bridge, { connection }: Edition): Promise<Update> {
+  return { kind: 'probe', groups: [[(await Entries.of(services, connection, bridge)).probe()]], recordCount: 0 };
+}
+
+/** Names each record that changed in (`after`, `through`]; undefined where a whole load serves better. */
+export async function changesUpdate(
+  services: Services,
+  bridge: Bridge,
+  { connection, state, metadata }: Edition,
+  range: { after: number; through: number },
+): Promise<Update | undefined> {
+  const touched = await touchedBetween(services, connection.id, { ...range, limit: MAX_TOUCHED });
+  const refs = touched?.filter((ref) => isPublishedCollection(connection, ref.collection));
+  if (!refs || refs.length > Math.max(MANY_RECORDS, Number(metadata.record_count) / 10)) return undefined;
+  const entries = await Entries.of(services, connection, bridge);
+  const groups = await Promise.all(
+    refs.map(async (ref) =>
+      (await publishedLine(state, connection, ref)) ? [entries.record(ref)] : entries.removal(ref),
+    ),
+  );
+  return { kind: 'changes', groups: [...groups, [entries.metadata()]], recordCount: refs.length };
+}
+
+function splitIntoPosts(groups: BridgeEntry[][]): BridgeEntry[][] {
+  const posts: BridgeEntry[][] = [];
+  let room = 0;
+  for (const group of groups) {
+    const size = JSON.stringify(group).length;
+    if (size > room) {
+      posts.push([]);
+      room = MAX_ENTRIES_BYTES;
+    }
+    posts.at(-1)?.push(...group);
+    room -= size;
+  }
+  return posts;
+}
+
+/** Hands an update to the bridge. Gives the reason if it was not accepted, and notes that in the outbox. */
+export async function sendUpdate(
+  services: Services,
+  bridge: Bridge,
+  edition: Edition,
+  update: Update,
+): Promise<string | undefined> {
+  const { connection, revision } = edition;
+  const callbackUrl = `${services.settings.publicUrl}${API_ROOT}/connections/${connection.id}/policy-bridge-callback`;
+  const headers = {
+    Authorization: `Bearer ${await connectionToken(services, connection, 'callback')}`,
+    'Content-Type': 'application/json',
+  };
+  const posts = splitIntoPosts(update.groups);
+  try {
+    for (const entries of posts) {
+      const id = newUpdateId(entries === posts.at(-1) ? update.kind : 'more', revision);
+      const callback = { callbacks: [[callbackUrl, { method: 'post', headers, process_data: false }]] };
+      await postUpdate(services, bridge, { id, reason: `Pipwell connection ${connection.id}`, entries, callback });
+    }
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof SourceError)) throw error;
+    const { message } = error;
+    services.log.warn('The Policy Bridge did not take an update', { connection_id: connection.id, revision, error });
+    await changeOutbox(services, connection.id, ({ failure }) =>
+      failure?.message === message
+        ? undefined
+        : { failure: { message, since: failure?.since ?? services.clock.now() } },
+    );
+    return message;
+  }
+}

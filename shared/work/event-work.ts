@@ -1,0 +1,34 @@
+import { findConnection } from '../connections/store.ts';
+import { needsFolding } from '../ledger/fold.ts';
+import { readState } from '../ledger/state.ts';
+import { type EventMessage, queueSyncWork } from '../messages.ts';
+import type { Services } from '../platform/ports.ts';
+import { announce, announceAndProbe, reload, repeat } from '../publishing/announce.ts';
+import { reviveEvents } from '../webhooks/events.ts';
+import { processEvent } from '../webhooks/process-event.ts';
+
+/** Each minute, for each connection: makes up for whatever message or announcement was lost. */
+async function upkeep(services: Services, connectionId: number): Promise<void> {
+  const connection = await findConnection(services, connectionId);
+  if (!connection) return;
+  await announceAndProbe(services, connectionId);
+  if (connection.webhookSecret) await reviveEvents(services, connectionId);
+  if (connection.configuration.correlate) await queueSyncWork(services, { type: 'join', connectionId });
+  if (needsFolding(await readState(services, connectionId)))
+    await queueSyncWork(services, { type: 'fold', connectionId });
+}
+
+export async function doEventWork(services: Services, message: EventMessage): Promise<void> {
+  switch (message.type) {
+    case 'webhook':
+      return processEvent(services, message.connectionId, message.eventId);
+    case 'upkeep':
+      return upkeep(services, message.connectionId);
+    case 'announce':
+      return void (await announce(services, message.connectionId));
+    case 'reload':
+      return reload(services, message.connectionId);
+    case 'repeat':
+      return repeat(services, message.connectionId, message.after, message.through);
+  }
+}
