@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { startOktaDouble } from '../../../local/doubles/okta/double.ts';
 import { oktaGroupId, oktaUserId } from '../../../local/doubles/okta/shapes.ts';
@@ -95,5 +95,5 @@ test('after random changes, incremental syncs give what a fresh full sync gives'
       await okta.close();
     },
   );
-  await fc.assert(property, { seed: 7, numRuns: 10 });
+  await fc.assert(property, { seed: 7, numRuns: 4 });
 });

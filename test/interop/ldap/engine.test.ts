@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { follow } from '../../support/followed-source.ts';
 import { memoryApi } from '../../support/memory-api.ts';
