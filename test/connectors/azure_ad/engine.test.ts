@@ -1,6 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { startEntraDouble } from '../../../local/doubles/azure_ad/double.ts';
+import { startOktaDouble } from '../../../local/doubles/okta/double.ts';
 import { follow } from '../../support/followed-source.ts';
 import { memoryApi } from '../../support/memory-api.ts';
 
@@ -43,6 +44,33 @@ test('publishes the standard attributes, nested groups and custom source paths',
   });
   expect(groups[staff].members).toEqual([ana]);
   expect((await api.call('GET', `/connections/${source.id}/records/users/${ana}?fresh=true`)).body).toEqual(users[ana]);
+});
+
+test('the same person is the same record from Okta and from Entra ID', async () => {
+  const { tenant, connect } = await start();
+  const okta = await startOktaDouble();
+  onTestFinished(okta.close);
+  const email = 'ana.reis@corp.example';
+  const shared = { displayName: 'Ana Reis', department: 'Finance', city: 'Porto' };
+  okta.org.createUser({ id: 'boss' });
+  okta.org.createUser({
+    id: 'ana',
+    profile: { ...shared, email, firstName: 'Ana', lastName: 'Reis', title: 'Controller', managerId: 'boss' },
+  });
+  okta.org.createGroup({ name: 'Payments', members: ['ana'] });
+  tenant.addUser('Ana Reis', { ...shared, id: 'ana', givenName: 'Ana', surname: 'Reis', jobTitle: 'Controller' });
+  tenant.setManager('ana', tenant.addUser('Boss', { id: 'boss' }));
+  tenant.addGroup('Payments', ['ana']);
+  const api = memoryApi();
+  const fromOkta = await follow(api, 'okta', okta.connection.configuration, okta.connection.credentials);
+
+  const { last_updated, ...expected } = (await fromOkta.sync()).users.ana;
+
+  expect(expected).toMatchObject({ email, groups: ['Payments'], attributes: { manager: 'boss', title: 'Controller' } });
+  expect((await (await connect(api)).sync()).users.ana).toEqual({
+    ...expected,
+    attributes: { ...expected.attributes, user_type: 'Member' },
+  });
 });
 
 test('an expired delta link ends in a full sync, which removes who was deleted meanwhile', async () => {
