@@ -32,7 +32,8 @@ let opa;
 let opal;
 
 beforeAll(async () => {
-  [stack, opa] = await Promise.all([startStack(), startOpa({ policies: { authz: POLICY } })]);
+  stack = await startStack();
+  opa = await startOpa({ policies: { authz: POLICY } });
   opal = await startOpal(stack);
   await opal.addClient(opa);
 });
