@@ -3,7 +3,7 @@ package pipwell
 import rego.v1
 
 # These ask Pipwell during the decision, and so see on_demand attributes. They need PIPWELL_URL and
-# PIPWELL_KEY (a key with the scope `data`) in OPA's environment. Any failure leaves them undefined:
+# PIPWELL_API_KEY (a key with the scope `data`) in OPA's environment. Any failure leaves them undefined:
 # use them to allow, never to deny.
 
 # The record from the source, through Pipwell's cache.
@@ -20,7 +20,7 @@ _ask(source, collection, id, mode) := reply.body if {
 	reply := http.send({
 		"method": "GET",
 		"url": sprintf("%s/api/pip/connections/%v/record?%s", [trim_right(env.PIPWELL_URL, "/"), connection_id, query]),
-		"headers": {"Authorization": concat(" ", ["Bearer", env.PIPWELL_KEY])},
+		"headers": {"Authorization": concat(" ", ["Bearer", env.PIPWELL_API_KEY])},
 		"timeout": "5s",
 		"raise_error": false,
 	})

@@ -83,7 +83,7 @@ test_the_chain_climbs_64_levels if {
 	chain(managers, "u0") == [sprintf("u%d", [n]) | some n in numbers.range(1, 64)]
 }
 
-runtime := {"env": {"PIPWELL_URL": "http://127.0.0.1:8000/", "PIPWELL_KEY": "key"}}
+runtime := {"env": {"PIPWELL_URL": "http://127.0.0.1:8000/", "PIPWELL_API_KEY": "key"}}
 
 echo(request) := {"status_code": 200, "body": request}
 

@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { startDoubleServer } from '../../../local/doubles/server.ts';
 import { demoDirectory } from '../../support/demo-directory.ts';
 
 const mappings = {
@@ -134,4 +135,26 @@ test('the schema names everything that is published, and no on_demand attribute'
   }
   expect(user.properties.attributes.properties.level).toEqual({ type: 'number' });
   expect(user.properties.attributes.properties).not.toHaveProperty('pay');
+});
+
+test('a field that the source drops shows on the run, and the schema outlasts an outage', async () => {
+  const { api, connect } = await demoDirectory();
+  let rows = [{ id: 'a', owner: 'u1', tier: 'gold' }];
+  const server = await startDoubleServer(() => ({ json: rows }));
+  onTestFinished(() => server.close());
+  const { call, sync } = await connect({
+    provider: 'rest',
+    configuration: { endpoint: server.url, collections: [{ name: 'assets', path: '/assets', key: 'id' }] },
+    credentials: { api_key: 'a-key-for-the-test' },
+  });
+  await call('PUT', '/mappings', { mappings: { 'resource.owner_id': 'owner' } });
+  await sync();
+  rows = [{ id: 'a', tier: 'gold' }];
+  const change = { field: 'owner', change: 'removed', broken_mappings: ['resource.owner_id', 'owner'] };
+  expect((await sync()).schema_drift).toMatchObject([change]);
+  expect(api.services.events.emitted.filter(({ type }) => type === 'Schema Drifted')).toHaveLength(1);
+
+  await server.close();
+  const { assets } = (await call('GET', '/schema')).body.properties;
+  expect(Object.keys(assets.additionalProperties.properties)).toEqual(['id', 'tier', 'owner_id']);
 });
