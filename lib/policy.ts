@@ -45,33 +45,41 @@ function allow(actions: string[], resources: string[], conditions?: Conditions):
   return resources.length > 0 ? [new PolicyStatement({ actions, resources, conditions })] : [];
 }
 
-function tableStatements({ reads, writes, audit = [] }: Privileges, { state }: Resources): PolicyStatement[] {
+function tableStatements(
+  { reads, writes, deletes = [], audit = [] }: Privileges,
+  { state }: Resources,
+): PolicyStatement[] {
   function allowKinds(actions: string[], kinds: string[]): PolicyStatement[] {
     const leadingKeys = { 'dynamodb:LeadingKeys': [...new Set(kinds)].map((kind) => `${kind}#*`) };
     return allow(actions, kinds.length > 0 ? [state.table.tableArn] : [], { 'ForAllValues:StringLike': leadingKeys });
   }
   return [
-    ...allowKinds(['dynamodb:GetItem', 'dynamodb:Query'], [...reads, ...writes]),
-    ...allowKinds(['dynamodb:PutItem', 'dynamodb:DeleteItem'], writes),
+    ...allowKinds(['dynamodb:GetItem', 'dynamodb:Query'], [...reads, ...writes, ...deletes]),
+    ...allowKinds(['dynamodb:PutItem'], writes),
+    ...allowKinds(['dynamodb:DeleteItem'], [...writes, ...deletes]),
     ...audit.flatMap((use) =>
       allow([use === 'append' ? 'dynamodb:PutItem' : 'dynamodb:Query'], [state.auditTable.tableArn]),
     ),
   ];
 }
 
-function blobStatements({ readsBlobs = [], writesBlobs = [] }: Privileges, { state }: Resources): PolicyStatement[] {
-  const written = writesBlobs.map((area) => state.bucket.arnForObjects(`${area}/*`));
-  const read = [...readsBlobs.map((area) => state.bucket.arnForObjects(`${area}/*`)), ...written];
+function blobStatements(privileges: Privileges, { state }: Resources): PolicyStatement[] {
+  const { readsBlobs = [], writesBlobs = [], deletesBlobs = [] } = privileges;
+  function folderOf(area: string): string {
+    return state.bucket.arnForObjects(`${area}/*`);
+  }
+  const readable = [...readsBlobs, ...writesBlobs].map(folderOf);
   return [
-    ...allow(['s3:GetObject'], read),
-    ...allow(['s3:PutObject', 's3:DeleteObject'], written),
+    ...allow(['s3:GetObject'], readable),
+    ...allow(['s3:PutObject'], writesBlobs.map(folderOf)),
+    ...allow(['s3:DeleteObject'], [...writesBlobs, ...deletesBlobs].map(folderOf)),
     // Without this, S3 answers a read of a missing object with 403 in place of 404.
-    ...allow(['s3:ListBucket'], read.length > 0 ? [state.bucket.bucketArn] : []),
+    ...allow(['s3:ListBucket'], readable.length > 0 ? [state.bucket.bucketArn] : []),
   ];
 }
 
 function secretStatements(privileges: Privileges, { stack, state, deploymentName }: Resources): PolicyStatement[] {
-  const { readsSecrets = [], writesSecrets = [], stackSecrets = [] } = privileges;
+  const { readsSecrets = [], writesSecrets = [], deletesSecrets = [], stackSecrets = [] } = privileges;
   function folderOf(kind: string): string {
     return stack.formatArn({
       service: 'secretsmanager',
@@ -86,10 +94,8 @@ function secretStatements(privileges: Privileges, { stack, state, deploymentName
   ];
   return [
     ...allow(['secretsmanager:GetSecretValue'], readable),
-    ...allow(
-      ['secretsmanager:CreateSecret', 'secretsmanager:PutSecretValue', 'secretsmanager:DeleteSecret'],
-      writesSecrets.map(folderOf),
-    ),
+    ...allow(['secretsmanager:CreateSecret', 'secretsmanager:PutSecretValue'], writesSecrets.map(folderOf)),
+    ...allow(['secretsmanager:DeleteSecret'], [...writesSecrets, ...deletesSecrets].map(folderOf)),
   ];
 }
 

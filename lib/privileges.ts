@@ -13,14 +13,17 @@ export interface Privileges {
   reads: PartitionKind[];
   /** Kinds of item that it also puts and deletes. */
   writes: PartitionKind[];
-  /** Nobody may change or delete an audit entry through any other action. */
+  /** Kinds of item that it reads and deletes, but does not put. */
+  deletes?: PartitionKind[];
   audit?: ('append' | 'read')[];
   readsBlobs?: BlobArea[];
   /** Areas where it also puts and deletes. */
   writesBlobs?: BlobArea[];
+  deletesBlobs?: BlobArea[];
   readsSecrets?: SecretKind[];
   /** Kinds of secret that it also creates, replaces and deletes. */
   writesSecrets?: SecretKind[];
+  deletesSecrets?: SecretKind[];
   stackSecrets?: StackSecret[];
   sendsTo?: QueueName[];
   readsDepthOf?: QueueName[];
@@ -30,68 +33,54 @@ export interface Privileges {
   reachesOut?: boolean;
 }
 
-const WORKING_KINDS: PartitionKind[] = [
-  'counter',
-  'connection',
-  'path',
-  'mapping',
-  'sync',
-  'progress',
-  'run',
-  'revision',
-  'base',
-  'event',
-  'pending',
-  'bridge',
-  'outbox',
-  'artifact',
-  'engine',
-  'oauth',
-  'cache',
-  'schema',
-  'join',
-  'model',
-  'catalogue',
-  'job',
-];
-
 export const PRIVILEGES: Record<FunctionName, Privileges> = {
   admin: {
-    reads: [],
-    writes: ['key', ...WORKING_KINDS],
-    audit: ['append', 'read'],
-    writesBlobs: ['ledger', 'artifacts', 'configuration', 'catalogue'],
-    writesSecrets: ['source', 'webhook', 'bridge', 'model'],
-    stackSecrets: ['adminKey', 'signingKey'],
-    sendsTo: ['sync', 'event', 'classification'],
-    readsDepthOf: ['sync', 'event', 'classification', 'eventDeadLetters', 'classificationDeadLetters'],
-    emitsEvents: true,
-    callsModels: true,
-    reachesOut: true,
-  },
-  engine: {
-    reads: [
+    reads: ['revision', 'base', 'schema'],
+    writes: [
       'key',
+      'counter',
       'connection',
       'path',
       'mapping',
       'sync',
       'progress',
-      'revision',
-      'base',
+      'run',
+      'event',
+      'pending',
       'bridge',
       'outbox',
-      'schema',
+      'artifact',
+      'engine',
+      'oauth',
+      'cache',
+      'join',
+      'model',
+      'catalogue',
+      'job',
     ],
+    audit: ['append', 'read'],
+    readsBlobs: ['ledger'],
+    writesBlobs: ['artifacts', 'configuration', 'catalogue'],
+    writesSecrets: ['source', 'webhook', 'bridge', 'model'],
+    stackSecrets: ['adminKey', 'signingKey'],
+    sendsTo: ['sync', 'event', 'classification', 'classificationDeadLetters'],
+    readsDepthOf: ['sync', 'event', 'classification', 'eventDeadLetters', 'classificationDeadLetters'],
+    callsModels: true,
+    reachesOut: true,
+  },
+  engine: {
+    reads: ['key', 'connection', 'path', 'sync', 'revision', 'base'],
     writes: ['artifact', 'engine'],
     audit: ['append'],
     readsBlobs: ['ledger'],
     writesBlobs: ['artifacts'],
     stackSecrets: ['signingKey'],
+    sendsTo: ['event'],
+    // For the keys of an OIDC issuer, which may be private.
     reachesOut: true,
   },
   lookup: {
-    reads: ['key', 'mapping', 'sync', 'revision', 'base', 'schema', 'join'],
+    reads: ['key', 'mapping', 'revision', 'base'],
     writes: ['connection', 'cache', 'oauth'],
     audit: ['append'],
     readsBlobs: ['ledger', 'configuration'],
@@ -100,32 +89,36 @@ export const PRIVILEGES: Record<FunctionName, Privileges> = {
   },
   webhook: {
     reads: ['connection'],
-    writes: ['event', 'pending'],
+    writes: ['event'],
     audit: ['append'],
     readsSecrets: ['webhook'],
     sendsTo: ['event'],
   },
   scheduler: {
-    reads: [],
-    writes: ['key', ...WORKING_KINDS],
+    reads: ['connection', 'progress', 'outbox'],
+    writes: ['key', 'sync', 'job'],
     audit: ['append'],
     stackSecrets: ['adminKey'],
     sendsTo: ['sync', 'event', 'classification'],
   },
   'sync-worker': {
-    reads: [],
-    writes: WORKING_KINDS,
+    reads: ['bridge'],
+    writes: ['connection', 'sync', 'progress', 'run', 'revision', 'base', 'outbox', 'oauth', 'schema', 'join'],
+    deletes: ['mapping', 'event', 'pending', 'artifact', 'engine', 'cache', 'catalogue', 'job'],
     audit: ['append'],
-    writesBlobs: ['ledger', 'artifacts', 'configuration', 'catalogue'],
+    readsBlobs: ['configuration'],
+    writesBlobs: ['ledger'],
+    deletesBlobs: ['artifacts', 'configuration', 'catalogue'],
     readsSecrets: ['source', 'bridge'],
+    deletesSecrets: ['source', 'webhook'],
     stackSecrets: ['signingKey'],
-    sendsTo: ['sync', 'event', 'classification'],
+    sendsTo: ['sync', 'event'],
     emitsEvents: true,
     reachesOut: true,
   },
   'event-worker': {
-    reads: [],
-    writes: WORKING_KINDS,
+    reads: ['mapping', 'base', 'bridge', 'engine'],
+    writes: ['connection', 'sync', 'revision', 'event', 'pending', 'outbox', 'oauth', 'join'],
     audit: ['append'],
     readsBlobs: ['configuration'],
     writesBlobs: ['ledger'],
@@ -136,14 +129,13 @@ export const PRIVILEGES: Record<FunctionName, Privileges> = {
     reachesOut: true,
   },
   'classification-worker': {
-    reads: ['mapping'],
-    writes: ['connection', 'oauth', 'schema', 'model', 'catalogue', 'job'],
+    reads: ['mapping', 'model'],
+    writes: ['connection', 'oauth', 'catalogue', 'job'],
     audit: ['append'],
     readsBlobs: ['configuration'],
     writesBlobs: ['catalogue'],
     readsSecrets: ['source', 'model'],
     sendsTo: ['classification', 'classificationDeadLetters'],
-    emitsEvents: true,
     callsModels: true,
     reachesOut: true,
   },

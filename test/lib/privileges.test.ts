@@ -48,6 +48,10 @@ test('the audit log is only appended to, and only the admin function reads it', 
   expect(await onItems('Query', 'PIPWELL_AUDIT_TABLE', 'audit')).toEqual(['admin']);
 });
 
+test('only the two workers that read sources write revisions', async () => {
+  expect(await onItems('PutItem', 'PIPWELL_TABLE', 'revision')).toEqual(['sync-worker', 'event-worker']);
+});
+
 test('only the admin function and the scheduler make API keys', async () => {
   expect(await onItems('PutItem', 'PIPWELL_TABLE', 'key')).toEqual(['admin', 'scheduler']);
 });

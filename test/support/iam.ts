@@ -117,5 +117,5 @@ export function unusedPrivileges(requests) {
         values === true ? [`${caller} ${name}`] : values.map((value) => `${caller} ${name} ${value}`),
       ),
     )
-    .filter((privilege) => !used.has(privilege));
+    .filter((privilege) => !used.has(privilege.replace(' deletes', ' writes')));
 }
