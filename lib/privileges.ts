@@ -64,7 +64,6 @@ export const PRIVILEGES: Record<FunctionName, Privileges> = {
     writesSecrets: ['source', 'webhook', 'bridge', 'model'],
     stackSecrets: ['adminKey', 'signingKey'],
     sendsTo: ['sync', 'event', 'classification', 'classificationDeadLetters'],
-    readsDepthOf: ['sync', 'event', 'classification', 'eventDeadLetters', 'classificationDeadLetters'],
     callsModels: true,
     reachesOut: true,
   },
