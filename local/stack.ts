@@ -28,8 +28,6 @@ export interface LocalStackOptions extends FunctionOptions {
   emulatorUrl?: string;
   /** With `false`, the rule fires once at the start and then only through `tick`. */
   ticks?: boolean;
-  /** Loads every function at the start, and not at its first call. */
-  warm?: boolean;
   /** Each AWS call that a function has made. */
   onAwsCall?(call: AwsCall): void;
   /** Runs when the API works, but before the first tick and before `/healthz` answers 200. */

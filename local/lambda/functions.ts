@@ -13,7 +13,12 @@ export interface FunctionProperties {
   Environment: { Variables: Record<string, string> };
 }
 
+/** The functions between a webhook and an engine. */
+const REVOCATION_PATH = ['webhook', 'event-worker', 'engine'];
+
 export interface FunctionOptions {
+  /** Loads every function at the start, and not at its first call. */
+  warm?: boolean;
   /** Laid over each function's environment from the template. */
   environment?: Record<string, string>;
   /** Each line that a function writes. */
@@ -36,6 +41,7 @@ export class Functions {
         file: join(assemblyDir, `asset.${parse(Code.S3Key).name}`, `${functionName}.mjs`),
         memoryMb: MemorySize,
         timeoutSeconds: Timeout,
+        loadsEverything: options.warm && REVOCATION_PATH.includes(functionName),
         environment: {
           ...Environment.Variables,
           ...aws.environmentFor(functionName),

@@ -16,7 +16,6 @@ export interface FunctionSettings extends RuntimeSettings {
 export class Instance {
   /** Rejects if the code does not load. */
   readonly ready: Promise<void>;
-  isReady = false;
   /** It has crashed, or an invocation has outrun its time. It gets no more. */
   isRetired = false;
   hasEnded = false;
@@ -25,13 +24,13 @@ export class Instance {
   private readonly running = new Map<string, PromiseWithResolvers<string>>();
 
   constructor(settings: FunctionSettings) {
-    const { file, exportName, functionName, memoryMb, environment, onLog } = settings;
+    const { timeoutSeconds: _timeout, environment, onLog, ...runtime } = settings;
     this.settings = settings;
     this.worker = new Worker(RUNTIME, {
-      workerData: { file, exportName, functionName, memoryMb } satisfies RuntimeSettings,
+      workerData: runtime satisfies RuntimeSettings,
       env: environment,
       execArgv: [],
-      resourceLimits: { maxOldGenerationSizeMb: memoryMb },
+      resourceLimits: { maxOldGenerationSizeMb: runtime.memoryMb },
       stdout: true,
       stderr: true,
     });
@@ -41,10 +40,8 @@ export class Instance {
     this.ready = loading.promise;
     this.ready.catch(() => undefined);
     this.worker.on('message', (message: RuntimeMessage) => {
-      if (message === 'ready') {
-        this.isReady = true;
-        loading.resolve();
-      } else if (message.result === undefined) this.running.get(message.requestId)?.reject(new Error(message.error));
+      if (message === 'ready') loading.resolve();
+      else if (message.result === undefined) this.running.get(message.requestId)?.reject(new Error(message.error));
       else this.running.get(message.requestId)?.resolve(message.result);
     });
     let cause = 'its thread ended';
@@ -56,10 +53,6 @@ export class Instance {
       this.hasEnded = true;
       for (const waiting of [loading, ...this.running.values()]) waiting.reject(new Error(`It stopped: ${cause}`));
     });
-  }
-
-  get load(): number {
-    return this.running.size;
   }
 
   /** Gives the result as JSON text. */
@@ -78,7 +71,7 @@ export class Instance {
     } finally {
       clearTimeout(timer);
       this.running.delete(message.requestId);
-      if (this.isRetired && this.load === 0) await this.stop();
+      if (this.isRetired && this.running.size === 0) await this.stop();
     }
   }
 

@@ -1,8 +1,6 @@
 import { type FunctionSettings, Instance } from './instance.ts';
 
 export const MAX_PAYLOAD_BYTES = 6 * 1024 * 1024;
-/** Lambda starts an instance for each concurrent call. A laptop cannot, so beyond this many they share. */
-const MAX_INSTANCES = 2;
 
 export interface Invocation {
   functionName: string;
@@ -12,10 +10,14 @@ export interface Invocation {
   error?: string;
 }
 
-/** A Lambda function in threads of its own, so that one function's work never stalls another's. */
+/**
+ * A Lambda function in a thread of its own, so that one function's work never stalls another's. Lambda starts an
+ * instance for each concurrent call; here they share one, since each cold start would take a core from the rest.
+ */
 export class LocalFunction {
   readonly settings: FunctionSettings;
   private readonly onInvocation: (invocation: Invocation) => void;
+  /** The newest takes the calls. Those before it are retired, and are finishing theirs. */
   private instances: Instance[] = [];
   private isStopped = false;
 
@@ -29,7 +31,7 @@ export class LocalFunction {
     const startedAt = performance.now();
     let error: string | undefined;
     try {
-      const result = await this.chooseInstance().invoke(event);
+      const result = await this.currentInstance().invoke(event);
       if (Buffer.byteLength(result) > MAX_PAYLOAD_BYTES) throw new Error("Its result exceeds Lambda's 6 MB.");
       return JSON.parse(result);
     } catch (cause) {
@@ -43,7 +45,7 @@ export class LocalFunction {
 
   /** Loads the code ahead of the first call. */
   async warm(): Promise<void> {
-    await this.chooseInstance().ready;
+    await this.currentInstance().ready;
   }
 
   async stop(): Promise<void> {
@@ -51,18 +53,12 @@ export class LocalFunction {
     await Promise.all(this.instances.map((instance) => instance.stop()));
   }
 
-  /** The least busy instance that has loaded. A call does not wait for a new one if another can take it. */
-  private chooseInstance(): Instance {
+  private currentInstance(): Instance {
     if (this.isStopped) throw new Error('The local stack has stopped.');
-    this.instances = this.instances.filter((instance) => !instance.hasEnded);
-    const usable = this.instances.filter((instance) => !instance.isRetired);
-    if (usable.length < MAX_INSTANCES && usable.every((instance) => instance.isReady && instance.load > 0)) {
-      const instance = new Instance(this.settings);
-      this.instances.push(instance);
-      usable.push(instance);
-    }
-    return usable.reduce((best, instance) =>
-      instance.isReady && (!best.isReady || instance.load < best.load) ? instance : best,
-    );
+    const newest = this.instances.at(-1);
+    if (newest && !newest.isRetired) return newest;
+    const instance = new Instance(this.settings);
+    this.instances = [...this.instances.filter((earlier) => !earlier.hasEnded), instance];
+    return instance;
   }
 }

@@ -1,4 +1,6 @@
 // Runs in a worker thread, in the place of Lambda's Node runtime.
+import { globSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parentPort, workerData } from 'node:worker_threads';
 
@@ -7,6 +9,8 @@ export interface RuntimeSettings {
   exportName: string;
   functionName: string;
   memoryMb: number;
+  /** Also loads at once what the code would import at its first use. */
+  loadsEverything?: boolean;
 }
 
 export interface InvocationMessage {
@@ -19,8 +23,11 @@ export interface InvocationMessage {
 /** `result` is JSON text, as it is on Lambda. */
 export type RuntimeMessage = 'ready' | { requestId: string; result?: string; error?: string };
 
-const { file, exportName, functionName, memoryMb }: RuntimeSettings = workerData;
+const { file, exportName, functionName, memoryMb, loadsEverything }: RuntimeSettings = workerData;
 const handler = (await import(pathToFileURL(file).href))[exportName];
+for (const chunk of loadsEverything ? globSync('chunks/*.mjs', { cwd: dirname(file) }) : []) {
+  await import(pathToFileURL(join(dirname(file), chunk)).href);
+}
 
 function reply(message: RuntimeMessage): void {
   parentPort?.postMessage(message);

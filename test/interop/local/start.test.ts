@@ -2,7 +2,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { startOktaDouble } from '../../../local/doubles/okta/double.ts';
 import { eventually } from '../../support/eventually.ts';
 import { freePort } from '../../support/peers.ts';
@@ -10,6 +10,9 @@ import { apiCaller, finishedRun } from '../../support/stack.ts';
 
 const ROOT = join(import.meta.dirname, '../../..');
 const ADMIN_KEY = 'a-key-chosen-by-the-user-0123456789';
+/** A first start installs every package. */
+const START_TIMEOUT_MS = 600_000;
+vi.setConfig({ testTimeout: START_TIMEOUT_MS + 60_000 });
 
 function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'pipwell-test-'));
@@ -46,7 +49,7 @@ async function npmStart({ cwd = ROOT, variables = {} }) {
   }
   onTestFinished(killAll);
   await eventually(() => expect(npm.exitCode !== null || output.includes('Try:'), output).toBe(true), {
-    timeout: 220_000,
+    timeout: START_TIMEOUT_MS,
   });
   expect((await fetch(`${url}/healthz`).catch(() => ({}))).status, output).toBe(200);
   return { npm, living, killAll, output: () => output, call: apiCaller(url, ADMIN_KEY) };
