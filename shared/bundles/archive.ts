@@ -25,13 +25,13 @@ export async function bundleArchive(
   // A tar header states the size, so the text is gathered first.
   const chunks: Buffer[] = [];
   for await (const piece of file?.text ?? []) chunks.push(Buffer.from(piece));
-  const tar = pack({});
+  const tar = pack();
   const mtime = new Date(0);
   tar.entry({ name: '.manifest', mtime }, JSON.stringify(manifest));
   if (file) {
     const entry = tar.entry({ name: file.name, mtime, size: chunks.reduce((sum, chunk) => sum + chunk.length, 0) });
     for (const chunk of chunks) entry.write(chunk);
-    entry.end();
+    entry.end(Buffer.alloc(0));
   }
   tar.finalize();
   return gzipped(tar as AsyncIterable<Uint8Array>);

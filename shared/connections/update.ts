@@ -34,9 +34,9 @@ function assertSamePath(connection: Connection, change: ConnectionChange): void 
 }
 
 function movedDestinations(before: Definition, after: Definition): string[] {
-  const valueOf = ({ configuration }: Definition, key: string): string =>
+  const valueIn = ({ configuration }: Definition, key: string): string =>
     canonicalJson((configuration as JsonObject)[key]);
-  return after.connector.destinationKeys.filter((key) => valueOf(before, key) !== valueOf(after, key));
+  return after.connector.destinationKeys.filter((key) => valueIn(before, key) !== valueIn(after, key));
 }
 
 /** Whoever may edit a connection must not be able to have its secret sent to a server of their own. */

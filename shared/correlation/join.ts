@@ -40,12 +40,12 @@ function markKey(connectionId: number): Key {
 /** Ids by the value that they are matched on. */
 async function indexBy(
   set: RecordSet,
-  valueOf: (line: string) => string | undefined,
+  valueIn: (line: string) => string | undefined,
 ): Promise<Map<string | undefined, string[]>> {
   const index = new Map<string | undefined, string[]>();
-  await set.forEach((line, id) => {
+  await set.visit((line, id) => {
     if (!isPublished(line)) return;
-    const value = valueOf(line);
+    const value = valueIn(line);
     if (!index.get(value)?.push(id)) index.set(value, [id]);
   });
   return index;
@@ -65,7 +65,7 @@ async function matchRecords(
     ambiguous: { count: 0, examples: [] },
   };
   const lines: Lines = new Map();
-  await records.forEach((line, sourceId) => {
+  await records.visit((line, sourceId) => {
     if (!isPublished(line)) return;
     const { notes, record } = parseLine(line);
     const [userId, ...otherUsers] = (notes.match !== undefined && usersByValue.get(notes.match)) || [];

@@ -74,7 +74,7 @@ export async function groupGraphOf(set: RecordSet): Promise<GroupGraph> {
   const known = graphs.get(set);
   if (known) return known;
   const groups = new Map<string, Group>();
-  await set.forEach((line, id) => groups.set(id, toGroup(parseLine(line))));
+  await set.visit((line, id) => groups.set(id, toGroup(parseLine(line))));
   const graph = new GroupGraph(groups);
   graphs.set(set, graph);
   return graph;
@@ -87,7 +87,7 @@ export async function membersOf(state: State, groupIds?: string[]): Promise<Map<
   const members = new Map<string, string[]>((groupIds ?? allIds).map((id) => [id, []]));
   if (members.size === 0) return members;
   const mayBeMember = mayMention(new Set(allIds.filter((id) => graph.reach([id]).some((above) => members.has(above)))));
-  await recordSet(state, 'users').forEach((line, userId) => {
+  await recordSet(state, 'users').visit((line, userId) => {
     if (!isPublished(line) || !mayBeMember(line)) return;
     for (const groupId of graph.reach(notesOf(line).memberOf)) members.get(groupId)?.push(userId);
   });

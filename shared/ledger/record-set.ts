@@ -63,8 +63,8 @@ export class RecordSet {
     }
   }
 
-  async forEach(visit: (line: Line, id: string) => void): Promise<void> {
-    for await (const lines of this.scan()) lines.forEach(visit);
+  async visit(visitor: (line: Line, id: string) => void): Promise<void> {
+    for await (const lines of this.scan()) lines.forEach(visitor);
   }
 
   async #shardFor(layer: Layer, hash: number): Promise<Lines | undefined> {

@@ -18,7 +18,7 @@ export async function findUsers(users: RecordSet, aliases: ReadonlySet<string>):
   };
   const mayHaveAlias = mayMention(aliases);
   if (aliases.size > 0) {
-    await users.forEach((line, id) => {
+    await users.visit((line, id) => {
       record(byId, id.toLowerCase(), id);
       if (mayHaveAlias(line)) for (const alias of notesOf(line).aliases ?? []) record(byAlias, alias, id);
     });
@@ -28,7 +28,7 @@ export async function findUsers(users: RecordSet, aliases: ReadonlySet<string>):
 
 export async function resolveAllManagers(users: RecordSet): Promise<Managers> {
   const wanted = new Set<string>();
-  await users.forEach((line) => {
+  await users.visit((line) => {
     const alias = line.includes('"managerAlias"') ? notesOf(line).managerAlias : undefined;
     if (alias !== undefined) wanted.add(alias);
   });
@@ -55,7 +55,7 @@ export async function resolveChangedManagers(
   const reports: string[] = [];
   const mayReport = mayMention(moved);
   if (moved.size > 0) {
-    await after.forEach((line, id) => {
+    await after.visit((line, id) => {
       const alias = mayReport(line) ? notesOf(line).managerAlias : undefined;
       if (alias === undefined || !moved.has(alias)) return;
       wanted.add(alias);

@@ -23,7 +23,7 @@ async function reconcileDirectory(context: PassContext, users: CollectionPass, g
   const before = await groupGraphOf(recordSet(state, 'groups'));
   if (isComplete || observation.levels.has('groups') || !members.isEmpty) {
     const groupIds = new Set<string>();
-    await groups.upcoming.forEach((_line, id) => groupIds.add(id));
+    await groups.upcoming.visit((_line, id) => groupIds.add(id));
     const alteredGroups = new Set([...before.groups.keys()].filter((id) => !groupIds.has(id)));
     await groups.run({ directory: { groupIds, members, isComplete }, alteredGroups });
   }

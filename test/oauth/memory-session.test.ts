@@ -3,7 +3,7 @@ import { jwtVerify } from 'jose';
 import { expect, onTestFinished, test } from 'vitest';
 import { startDoubleServer } from '../../local/doubles/server.ts';
 import { createMemorySession } from '../../shared/oauth/memory-session.ts';
-import { outboundClient } from '../../shared/sources/open-source.ts';
+import { outboundClient } from '../../shared/outbound/service-client.ts';
 import { MINUTE } from '../../shared/time.ts';
 import { memoryServices } from '../support/memory-services.ts';
 

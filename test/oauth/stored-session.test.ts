@@ -4,7 +4,7 @@ import { afterAll, beforeAll, beforeEach, expect, test, vi } from 'vitest';
 import { findConnection } from '../../shared/connections/store.ts';
 import { finishAuthorization, refreshNow, startAuthorization } from '../../shared/oauth/flows.ts';
 import { createStoredSession } from '../../shared/oauth/stored-session.ts';
-import { outboundClient } from '../../shared/sources/open-source.ts';
+import { outboundClient } from '../../shared/outbound/service-client.ts';
 import { HOUR, MINUTE } from '../../shared/time.ts';
 import { eventually } from '../support/eventually.ts';
 import { memoryServices } from '../support/memory-services.ts';

@@ -1,0 +1,68 @@
+// Whatever is lost, repeated or reordered on the way, the engine ends with what the source holds.
+import * as fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { MINUTE } from '../../shared/time.ts';
+import { startBridgeDouble } from '../support/bridge-double.ts';
+import { runMessage } from '../support/memory-api.ts';
+import { oktaWorld, postHook } from '../support/okta-world.ts';
+import { factsIn, fillOrg, NO_GUARD, orgChange, orgChanger, truthOf } from '../support/org-changes.ts';
+
+const pick = fc.nat(1000);
+const step = fc.oneof(
+  { weight: 4, arbitrary: fc.record({ change: orgChange, copies: fc.constantFrom(0, 1, 1, 2) }) },
+  { weight: 3, arbitrary: fc.record({ hook: pick }) },
+  { weight: 3, arbitrary: fc.record({ work: fc.array(pick, { minLength: 1, maxLength: 3 }) }) },
+  { weight: 3, arbitrary: fc.record({ update: pick, fate: fc.constantFrom('arrives', 'arrives', 'twice', 'lost') }) },
+  { weight: 1, arbitrary: fc.record({ sync: fc.constantFrom('full', 'incremental') }) },
+);
+
+const takeOne = (list, index) => list.splice(index % list.length, 1)[0];
+
+async function play(steps) {
+  const world = await oktaWorld({ fill: fillOrg, configuration: NO_GUARD });
+  const { api, org, clock, connection } = world;
+  const bridge = await startBridgeDouble(api);
+  const change = orgChanger(org);
+  const hooks = [];
+  await world.sync();
+  await api.drain({ advance: 2 * MINUTE });
+  await bridge.deliver();
+
+  for (const { hook, work, update, fate, sync, ...rest } of steps) {
+    clock.advance(100);
+    if (rest.change) hooks.push(...change(rest.change).flatMap((event) => Array(rest.copies).fill(event)));
+    if (hook !== undefined && hooks.length > 0) await postHook(api, connection, org, takeOne(hooks, hook));
+    if (sync) await world.call('POST', `/trigger-sync?mode=${sync}`);
+    const due = api.services.queues.messages.filter(({ dueAt }) => dueAt <= clock.now());
+    const chosen = (work ?? []).slice(0, due.length).map((index) => takeOne(due, index));
+    for (const message of chosen) takeOne(api.services.queues.messages, api.services.queues.messages.indexOf(message));
+    // Each as a process of its own, side by side.
+    await Promise.all(
+      chosen.map((message) => runMessage({ ...api.services, table: { ...api.services.table } }, message)),
+    );
+    if (update !== undefined && bridge.updates.length > 0) {
+      const taken = takeOne(bridge.updates, update);
+      if (fate === 'twice') bridge.updates.push(taken);
+      if (fate !== 'lost') await bridge.apply(taken);
+    }
+  }
+
+  // Rest: one incremental sync, and the repeats. No full pass and no whole reload come to help.
+  await api.drain();
+  expect(await world.sync('incremental')).toMatchObject({ status: 'success', mode: 'incremental' });
+  await api.drain({ advance: 2 * MINUTE });
+  bridge.updates.reverse();
+  await bridge.deliver();
+  await Promise.all([bridge.close(), world.okta.close()]);
+  expect(factsIn(bridge.held(connection))).toEqual(truthOf(org));
+  expect(bridge.held(connection)).toEqual(await world.data());
+}
+
+it('ends with the engine equal to the source', async () => {
+  const numRuns = Number(process.env.PIPWELL_PROPERTY_RUNS ?? 30);
+  await fc.assert(fc.asyncProperty(fc.array(step, { minLength: 40, maxLength: 70 }), play), {
+    seed: 20260302,
+    numRuns,
+    endOnFailure: true,
+  });
+}, 600_000);
