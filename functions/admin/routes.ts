@@ -2,6 +2,7 @@ import type { Route } from '../../shared/api/route.ts';
 import { accessRoutes } from './access-routes.ts';
 import { bridgeSettingRoutes } from './bridge-setting-routes.ts';
 import { connectionRoutes } from './connection-routes.ts';
+import { credentialRoutes } from './credential-routes.ts';
 import { discoveryRoutes } from './discovery-routes.ts';
 import { historyRoutes } from './history-routes.ts';
 import { mappingRoutes } from './mapping-routes.ts';
@@ -13,6 +14,7 @@ import { webhookEventRoutes } from './webhook-event-routes.ts';
 
 export const routes: Route[] = [
   ...connectionRoutes,
+  ...credentialRoutes,
   ...syncRoutes,
   ...bridgeSettingRoutes,
   ...publishingRoutes,
