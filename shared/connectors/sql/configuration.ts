@@ -1,6 +1,6 @@
-import { X509Certificate } from 'node:crypto';
 import { isIP } from 'node:net';
 import * as z from 'zod';
+import { pastedCertificate } from '../kit/certificate.ts';
 import { optional, pastedInteger } from '../kit/pasted.ts';
 
 /** The spellings of libpq and of MySQL's client. Every mode that encrypts also verifies; null leaves the default. */
@@ -27,18 +27,7 @@ const table = z.object({
 });
 export type TableSetting = z.infer<typeof table>;
 
-function isCertificate(pem: string): boolean {
-  try {
-    return Boolean(new X509Certificate(pem));
-  } catch {
-    return false;
-  }
-}
-
-const certificate = z
-  .preprocess((value) => (Array.isArray(value) ? value.join('\n') : value), z.string())
-  .transform((pem) => pem.replaceAll('\\n', '\n').trim())
-  .refine(isCertificate, 'Give the certificate authority as PEM text, from -----BEGIN CERTIFICATE----- on.');
+const certificate = z.preprocess((value) => (Array.isArray(value) ? value.join('\n') : value), pastedCertificate);
 
 function readTlsMode(value: unknown): unknown {
   if (typeof value !== 'string' && typeof value !== 'number') return value;

@@ -1,8 +1,8 @@
 import type { Json } from '../../json.ts';
 import type { FieldType } from '../contract.ts';
+import { exactNumber } from '../kit/exact-number.ts';
 import type { Column, ValueKind } from './dialect.ts';
 
-const DECIMAL = /^(-?)(\d*)\.?(\d*)(?:e([+-]?\d+))?$/i;
 const DATE_TIME = /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d(?:\.\d+)?)(?:\+00(?::00)?)?$/;
 /** MySQL stores "no date" as a zero month or day. */
 const ZERO_DATE = /^\d{4}-(00-\d\d|\d\d-00)/;
@@ -27,25 +27,6 @@ export function fieldType(column: Column): FieldType {
 
 export function isNumeric(column: Column): boolean {
   return column.kind === 'integer' || column.kind === 'decimal' || column.kind === 'float';
-}
-
-/** One spelling for each decimal value: `1.10`, `01.1` and `11e-1` all give the same. */
-function canonicalDecimal(text: string): string | undefined {
-  const match = DECIMAL.exec(text);
-  if (!match) return undefined;
-  const [, sign, whole = '', fraction = '', exponent = '0'] = match;
-  const digits = (whole + fraction).replace(/^0+/, '');
-  const significant = digits.replace(/0+$/, '');
-  if (!significant) return '0';
-  return `${sign}0.${significant}e${Number(exponent) + digits.length - fraction.length}`;
-}
-
-/** The number, if JSON writes it with the same value; otherwise the text. */
-function exactNumber(text: string): number | string {
-  const number = Number(text);
-  if (!(Math.abs(number) <= Number.MAX_SAFE_INTEGER)) return text;
-  const written = String(number);
-  return written === text || canonicalDecimal(written) === canonicalDecimal(text) ? number : text;
 }
 
 function parseJson(text: string, readNumber: (digits: string) => Json): Json {
