@@ -5,6 +5,7 @@ import type { Instance, Row } from './instance.ts';
 
 const CONDITION = /^([a-z0-9_.]+)(>=|<=|!=|=|>|<|IN)(.*)$/;
 const DEFAULT_LIMIT = 10_000;
+const LONGEST_LINKED_URL = 2000;
 
 export function failure(status: number, message: string): DoubleReply {
   return { status, json: { error: { message, detail: null }, status: 'failure' } };
@@ -27,7 +28,8 @@ export function listTable(instance: Instance, table: string, request: DoubleRequ
     .map((row) => project(instance, table, row, paths, request));
 
   const headers: Record<string, string> = { 'x-total-count': String(matching.length) };
-  if (offset + limit < matching.length) {
+  if (offset + limit < matching.length && query.get('sysparm_suppress_pagination_header') !== 'true') {
+    if (request.url.href.length > LONGEST_LINKED_URL) return failure(400, 'Pagination not supported');
     const next = new URL(request.url);
     next.searchParams.set('sysparm_offset', String(offset + limit));
     headers.link = `<${next.href.replaceAll('%2C', ',')}>;rel="next"`;

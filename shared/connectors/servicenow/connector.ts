@@ -4,11 +4,11 @@ import { type Configuration, type Credentials, configurationSchema, credentialsS
 import { describe, readSample, summarize } from './describe.ts';
 import { readAll } from './full-read.ts';
 import { readChanges } from './incremental-read.ts';
-import { lacksRoles, withMemberships } from './memberships.ts';
+import { unlessRolesAreLacking, withMemberships } from './memberships.ts';
 import { ROLE_PREFIX, SYS_ID, USER_TABLE } from './names.ts';
 import { findRows } from './paging.ts';
 import { openTable, type RecordTable, recordTables, type TableReader } from './record-tables.ts';
-import { type Context, readPage } from './table-api.ts';
+import { type Context, type Row, readPage } from './table-api.ts';
 import { collections, template } from './template.ts';
 
 export const servicenowConnector: Connector<Configuration, Credentials> = {
@@ -39,11 +39,10 @@ function open(context: Context): Source {
     if (!source || !SYS_ID.test(sysId)) return undefined;
     const reader = readers.get(source) ?? (await openTable(context, source));
     readers.set(source, reader);
-    const rows = await findRows(context, reader.query, 'sys_id', [sysId]).catch((error: unknown) => {
-      if (lacksRoles(error, source.table)) return [];
-      throw error;
-    });
-    const records = rows.map(reader.toRecord);
+    const rows = await findRows(context, reader.query, 'sys_id', [sysId]).catch(
+      unlessRolesAreLacking<Row[]>(source.table, []),
+    );
+    const records = await reader.toRecords(rows);
     return (source.kind === 'users' ? await withMemberships(context, records) : records)[0];
   }
 

@@ -2,6 +2,7 @@ import type { JsonObject } from '../../json.ts';
 import type { Field, SourceRecord, SourceSchema, SourceTable } from '../contract.ts';
 import { inferFields } from '../kit/infer-fields.ts';
 import type { Columns } from './dictionary.ts';
+import { checkMemberships } from './memberships.ts';
 import { GROUP_TABLE, USER_TABLE } from './names.ts';
 import { listRows } from './paging.ts';
 import { openTable, recordTables, type TableReader } from './record-tables.ts';
@@ -25,16 +26,17 @@ export async function describe(context: Context): Promise<SourceSchema> {
 
 export async function readSample(context: Context, reader: TableReader, limit: number): Promise<SourceRecord[]> {
   const { rows, total } = await readPage(context, reader.query, limit);
-  if (rows.length > 0 || !total) return rows.map(reader.toRecord);
+  if (rows.length > 0 || !total) return reader.toRecords(rows);
   for await (const batch of listRows(context, reader.query)) {
-    if (batch.rows.length > 0) return batch.rows.slice(0, limit).map(reader.toRecord);
+    if (batch.rows.length > 0) return reader.toRecords(batch.rows.slice(0, limit));
   }
   return [];
 }
 
+/** Also tries the tables that `describe` does not read, so that a test fails where a sync would. */
 export async function summarize(context: Context): Promise<JsonObject> {
   const count = (table: string): Promise<TablePage> => readPage(context, { table, columns: [] }, 1);
-  const [users, groups] = await Promise.all([count(USER_TABLE), count(GROUP_TABLE)]);
+  const [users, groups] = await Promise.all([count(USER_TABLE), count(GROUP_TABLE), checkMemberships(context)]);
   return {
     user_count: users.total ?? users.rows.length,
     group_count: groups.total ?? groups.rows.length,

@@ -7,6 +7,7 @@ import { SourceError } from '../source-error.ts';
 import { lacksRoles, type MembershipTable, membershipQuery, membershipTables, toMemberLists } from './memberships.ts';
 import { type Batch, hiddenRows, listRows, type Position, positionSchema } from './paging.ts';
 import { openTable, type RecordTable, recordTables } from './record-tables.ts';
+import { checkSwitch } from './switches.ts';
 import type { Context } from './table-api.ts';
 
 const cursorSchema = z.object({
@@ -45,13 +46,14 @@ export async function* listTable(
 ): AsyncIterable<[Page, Batch]> {
   if (source.kind === 'memberships') {
     for await (const batch of listRows(context, membershipQuery(source), start)) {
-      yield [{ memberLists: toMemberLists(source, batch.rows), warnings: checkHidden(source.table, batch) }, batch];
+      const warnings = [...(await checkSwitch(context, source.table, batch.rows)), ...checkHidden(source.table, batch)];
+      yield [{ memberLists: toMemberLists(source, batch.rows), warnings }, batch];
     }
     return;
   }
   const reader = await openTable(context, source);
   for await (const batch of listRows(context, reader.query, start)) {
-    const records = batch.rows.map(reader.toRecord);
+    const records = await reader.toRecords(batch.rows);
     const memberLists = source.collection === 'groups' ? records.map(({ id }) => ({ group: id, members: [] })) : [];
     yield [
       { records, memberLists, warnings: [...reader.warnings.splice(0), ...checkHidden(source.table, batch)] },

@@ -4,7 +4,7 @@ import { changedSince, watermarkAt } from '../kit/watermark.ts';
 import { SourceError } from '../source-error.ts';
 import { type ChangeLog, MOST_CHANGED_ROWS, openChangeLog } from './change-log.ts';
 import { listTable } from './full-read.ts';
-import { lacksRoles, type MembershipTable, membershipTables, withMemberships } from './memberships.ts';
+import { type MembershipTable, membershipTables, unlessRolesAreLacking, withMemberships } from './memberships.ts';
 import { SYS_ID } from './names.ts';
 import { findRows } from './paging.ts';
 import { openTable, type RecordTable, recordId, recordTables } from './record-tables.ts';
@@ -32,13 +32,6 @@ export async function* readChanges(context: Context, previous: Json): AsyncItera
     yield source.kind === 'users' ? rest : { records, ...rest };
   }
   yield { watermark };
-}
-
-function unlessRolesAreLacking<T>(table: string, nothing: T): (error: unknown) => T {
-  return (error) => {
-    if (lacksRoles(error, table)) return nothing;
-    throw error;
-  };
 }
 
 /** Undefined if a row does not tell whom it was about before: it was edited, or its deletion left no copy. */
@@ -83,7 +76,7 @@ async function readTableChanges(context: Context, log: ChangeLog, source: Record
   const present = new Set([...changed, ...found].map((row) => row.sys_id));
   const gone = new Set(logged.filter((id) => !present.has(id)));
   return {
-    records: [...changed, ...found].map(reader.toRecord),
+    records: await reader.toRecords([...changed, ...found]),
     deleted: [...gone].map((id) => ({ collection: source.collection, id: recordId(source, id) })),
     warnings: reader.warnings,
   };

@@ -1,7 +1,8 @@
 import type { MemberList, SourceRecord } from '../contract.ts';
 import { GROUP_MEMBER_TABLE, GROUP_TABLE, ROLE_HOLDER_TABLE, ROLE_PREFIX, ROLE_TABLE } from './names.ts';
 import { findRows, requiredValue } from './paging.ts';
-import { type Context, isUnknownTable, type Row, type TableQuery } from './table-api.ts';
+import { checkSwitch, isSwitchedOn } from './switches.ts';
+import { type Context, isUnknownTable, type Row, readPage, type TableQuery } from './table-api.ts';
 
 /** A table whose rows each tie a user to a group or a role. */
 export interface MembershipTable {
@@ -39,6 +40,26 @@ export function lacksRoles(error: unknown, table: string): boolean {
   return isUnknownTable(error) && (table === ROLE_TABLE || table === ROLE_HOLDER_TABLE);
 }
 
+export function unlessRolesAreLacking<T>(table: string, nothing: T): (error: unknown) => T {
+  return (error) => {
+    if (lacksRoles(error, table)) return nothing;
+    throw error;
+  };
+}
+
+/** Fails if the account may not read what ties users to groups and roles. */
+export async function checkMemberships(context: Context): Promise<void> {
+  for (const source of membershipTables(context)) {
+    const { table, of } = source;
+    const pages = Promise.all([
+      readPage(context, membershipQuery(source), 1),
+      readPage(context, { table: of, columns: [] }, 1),
+    ]);
+    const [first] = await pages.catch(unlessRolesAreLacking(table, []));
+    await checkSwitch(context, table, first?.rows ?? []);
+  }
+}
+
 export function membershipQuery({ table, column }: MembershipTable): TableQuery {
   return { table, columns: ['user', column, 'state'] };
 }
@@ -53,10 +74,10 @@ export async function withMemberships(context: Context, users: SourceRecord[]): 
   const ids = users.map(({ id }) => id);
   const memberships = await Promise.all(
     membershipTables(context).map(async (source) => {
-      const rows = await findRows(context, membershipQuery(source), 'user', ids).catch((error: unknown) => {
-        if (lacksRoles(error, source.table)) return [];
-        throw error;
-      });
+      const rows = await findRows(context, membershipQuery(source), 'user', ids).catch(
+        unlessRolesAreLacking<Row[]>(source.table, []),
+      );
+      await checkSwitch(context, source.table, rows);
       return toMemberships(source, rows);
     }),
   );
@@ -68,8 +89,6 @@ function toMemberships({ table, column, prefix }: MembershipTable, rows: Row[]):
   return rows.flatMap((row) => {
     const user = requiredValue(row, 'user', table);
     const group = requiredValue(row, column, table);
-    // A role that has only been requested is a row too.
-    const isGranted = (row.state || 'active') === 'active';
-    return user && group && isGranted ? [{ user, group: prefix + group }] : [];
+    return user && group && isSwitchedOn(table, row) ? [{ user, group: prefix + group }] : [];
   });
 }

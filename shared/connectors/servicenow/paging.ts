@@ -77,7 +77,11 @@ export async function findRows(context: Context, query: TableQuery, column: stri
 export function requiredValue(row: Row, column: string, table: string): string {
   const value = row[column];
   if (value !== undefined) return value;
-  throw new SourceError('permission', `An ACL hides ${table}.${column}. Give the account permission to read it.`);
+  throw hiddenColumn(table, column);
+}
+
+export function hiddenColumn(table: string, column: string): SourceError {
+  return new SourceError('permission', `An ACL hides ${table}.${column}. Give the account permission to read it.`);
 }
 
 export function idOf(row: Row, table: string): string {

@@ -6,6 +6,7 @@ import { chosenTables } from './configuration.ts';
 import { type Columns, readColumns } from './dictionary.ts';
 import { COLUMN_PATH, GROUP_TABLE, ROLE_PREFIX, ROLE_TABLE, tableCollection, USER_TABLE } from './names.ts';
 import { idOf, requiredValue } from './paging.ts';
+import { checkSwitch, isSwitchedOn } from './switches.ts';
 import { type Context, type Row, readPage, type TableQuery } from './table-api.ts';
 import { toBoolean, typedValue } from './values.ts';
 
@@ -38,7 +39,7 @@ export interface TableReader {
   /** Undefined if the dictionary was not read. */
   dictionary?: Columns;
   warnings: string[];
-  toRecord(row: Row): SourceRecord;
+  toRecords(rows: Row[]): Promise<SourceRecord[]>;
 }
 
 /** Groups and roles come first, as memberships point at them. */
@@ -61,7 +62,9 @@ export function recordId({ kind }: RecordTable, sysId: string): string {
 /** With `everyColumn`, as for a preview, it reads all columns that hold no secret. */
 export async function openTable(context: Context, source: RecordTable, everyColumn = false): Promise<TableReader> {
   const { table, collection, kind, columns: chosen = [] } = source;
-  if (kind === 'roles') return { query: { table, columns: ['name'] }, warnings: [], toRecord: toRole };
+  if (kind === 'roles') {
+    return { query: { table, columns: ['name'] }, warnings: [], toRecords: async (rows) => rows.map(toRole) };
+  }
 
   const mapped = (context.mappedPaths[collection] ?? []).filter(
     (path) => COLUMN_PATH.test(path) && (kind === 'rows' || !LINKED_PATHS.includes(path)),
@@ -91,11 +94,15 @@ export async function openTable(context: Context, source: RecordTable, everyColu
     return { collection, id: idOf(row, table), data, ...standing(source, row) };
   }
 
+  const warnings = isStock || dictionary ? [] : [untypedWarning(table)];
   return {
     query: { table, columns: takesAll ? await everyColumnWith(context, table, named, dictionary) : named },
     dictionary,
-    warnings: isStock || dictionary ? [] : [untypedWarning(table)],
-    toRecord,
+    warnings,
+    async toRecords(rows) {
+      if (kind === 'groups') warnings.push(...(await checkSwitch(context, table, rows)));
+      return rows.map(toRecord);
+    },
   };
 }
 
@@ -114,7 +121,9 @@ async function everyColumnWith(
 function standing({ table, kind }: RecordTable, row: Row): Pick<SourceRecord, 'active' | 'memberOf'> {
   if (kind === 'users') return { active: toBoolean(requiredValue(row, 'active', table)) === true };
   if (kind !== 'groups') return {};
-  return { active: toBoolean(row.active ?? '') !== false, memberOf: row.parent ? [row.parent] : [] };
+  const active = isSwitchedOn(table, row);
+  // A group that has been closed must not go on lending its members to its parent.
+  return { active, memberOf: active && row.parent ? [row.parent] : [] };
 }
 
 function toRole(row: Row): SourceRecord {

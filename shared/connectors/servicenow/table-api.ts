@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { isJsonObject, type Json } from '../../json.ts';
 import { parseJsonBody } from '../../outbound/body.ts';
+import type { HttpResponse } from '../../outbound/contract.ts';
 import { SECOND } from '../../time.ts';
 import type { SourceContext } from '../contract.ts';
 import { parseLinks } from '../kit/links.ts';
@@ -8,6 +9,7 @@ import { parseReply } from '../kit/parse-reply.ts';
 import { SourceError } from '../source-error.ts';
 import { authorizerFor } from './authentication.ts';
 import type { Configuration, Credentials } from './configuration.ts';
+import { ROLE_HOLDER_TABLE, ROLE_TABLE } from './names.ts';
 
 export type Context = SourceContext<Configuration, Credentials>;
 
@@ -30,32 +32,43 @@ export interface TablePage {
   nextOffset?: number;
 }
 
+const TABLE_PATH = '/api/now/table/';
 // The instance cuts a request off after a minute.
 const TIMEOUT_MS = 65 * SECOND;
+// The Link header repeats the query, and the instance refuses a request for which it would be too long.
+const LONGEST_LINKED_QUERY = 500;
 
 const tableReply = z.object({ result: z.array(z.custom<Record<string, Json>>(isJsonObject)) });
 
+function get(
+  context: Context,
+  table: string,
+  parameters: Record<string, string | number | boolean>,
+): Promise<HttpResponse<Buffer>> {
+  const url = new URL(TABLE_PATH + table, context.configuration.instance_url);
+  url.search = Object.entries(parameters)
+    .map(([name, value]) => `${name}=${encodeURIComponent(value)}`)
+    .join('&');
+  const headers = { accept: 'application/json' };
+  return context.http.bytes({ url, headers, auth: authorizerFor(context), timeoutMs: TIMEOUT_MS });
+}
+
 export async function readPage(context: Context, query: TableQuery, limit: number, offset = 0): Promise<TablePage> {
   const { table, conditions = [], columns } = query;
-  const url = new URL(`/api/now/table/${table}`, context.configuration.instance_url);
-  url.search = Object.entries({
-    sysparm_query: [...conditions, 'ORDERBYsys_id'].join('^'),
+  const encodedQuery = [...conditions, 'ORDERBYsys_id'].join('^');
+  const { headers, body } = await get(context, table, {
+    sysparm_query: encodedQuery,
     ...(columns && { sysparm_fields: [...new Set(['sys_id', ...columns])].join(',') }),
     sysparm_limit: limit,
     sysparm_offset: offset,
     sysparm_display_value: false,
     sysparm_exclude_reference_link: true,
-  })
-    .map(([name, value]) => `${name}=${encodeURIComponent(value)}`)
-    .join('&');
-
-  const { headers, body } = await context.http
-    .bytes({ url, headers: { accept: 'application/json' }, auth: authorizerFor(context), timeoutMs: TIMEOUT_MS })
-    .catch((error: unknown) => {
-      throw explained(error, table);
-    });
+    ...(encodedQuery.length > LONGEST_LINKED_QUERY && { sysparm_suppress_pagination_header: true }),
+  }).catch(async (error: unknown) => {
+    throw await explained(context, error, table);
+  });
   const total = wholeNumber(headers.get('x-total-count'));
-  const linked = URL.parse(parseLinks(headers).get('next') ?? '', url.href)?.searchParams.get('sysparm_offset');
+  const linked = /[?&]sysparm_offset=(\d+)/.exec(parseLinks(headers).get('next') ?? '')?.[1];
   const linkedOffset = wholeNumber(linked) ?? 0;
   const countedOffset = total !== undefined && total > offset + limit ? offset + limit : undefined;
   return { rows: parseRows(body, table), total, nextOffset: linkedOffset > offset ? linkedOffset : countedOffset };
@@ -76,13 +89,24 @@ class UnknownTableError extends SourceError {
   }
 }
 
-function explained(error: unknown, table: string): unknown {
-  if (!(error instanceof SourceError)) return error;
-  if (error.status === 404 || (error.status === 400 && /table/i.test(error.message.replace('/table/', '')))) {
-    return new UnknownTableError(table);
+/** The token endpoint refuses with the same statuses, so the error must be that of a call to the Table API. */
+function tableStatus(error: unknown): number | undefined {
+  return error instanceof SourceError && error.message.includes(TABLE_PATH) ? error.status : undefined;
+}
+
+function isRejection(error: unknown): boolean {
+  return tableStatus(error) === 400 || tableStatus(error) === 404;
+}
+
+/** A table counts as unknown only if the plainest request for it is rejected too: one bad reply must not empty it. */
+async function explained(context: Context, error: unknown, table: string): Promise<unknown> {
+  if (isRejection(error)) {
+    const isUnknown = await get(context, table, { sysparm_limit: 1 }).then(() => false, isRejection);
+    return isUnknown ? new UnknownTableError(table) : error;
   }
-  if (error.status !== 403) return error;
-  const message = `The account lacks permission to read the ServiceNow table ${table}. Give it a role with a read ACL on it.`;
+  if (tableStatus(error) !== 403) return error;
+  const alternative = table === ROLE_TABLE || table === ROLE_HOLDER_TABLE ? ', or set read_roles to false' : '';
+  const message = `The account lacks permission to read the ServiceNow table ${table}. Give it a role with a read ACL on it${alternative}.`;
   return new SourceError('permission', message, { status: 403 });
 }
 

@@ -2,10 +2,10 @@
 import type { Json } from '../../json.ts';
 import { timestamp } from '../../time.ts';
 import type { FieldType } from '../contract.ts';
+import { exactNumber } from '../kit/exact-number.ts';
 
+const DECIMAL = /^-?\d+(\.\d+)?$/;
 const DATETIME = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d$/;
-/** A double holds this many significant digits exactly. */
-const EXACT_DIGITS = 15;
 
 const FIELD_TYPES = new Map<string, FieldType>([
   ['boolean', 'boolean'],
@@ -32,7 +32,7 @@ export function typedValue(text: string, internalType?: string): Json {
       return toBoolean(text);
     case 'integer':
     case 'number':
-      return toNumber(text);
+      return DECIMAL.test(text) ? exactNumber(text) : null;
     case 'datetime':
       return toTimestamp(text);
     case 'array':
@@ -55,14 +55,6 @@ export function storedTime(milliseconds: number): string {
 function guessType(text: string): FieldType {
   if (text === 'true' || text === 'false') return 'boolean';
   return DATETIME.test(text) ? 'datetime' : 'string';
-}
-
-function toNumber(text: string): Json {
-  if (!/^-?\d+(\.\d+)?$/.test(text)) return null;
-  const digits = text.replace(/\.(\d*?)0*$/, '$1').replace(/^-?0*/, '');
-  return digits.length <= EXACT_DIGITS || (!text.includes('.') && Number.isSafeInteger(Number(text)))
-    ? Number(text)
-    : text;
 }
 
 function toTimestamp(text: string): Json {

@@ -65,13 +65,21 @@ describe('the directory', () => {
     const { instance, open } = await startInstance();
     const { user, group, role } = addDirectory(instance);
     const child = instance.insert('sys_user_group', { name: 'Old', parent: group, active: false });
+    const team = instance.insert('sys_user_group', { name: 'Team', parent: group });
     const admin = instance.insert('sys_user_role', { name: 'admin' });
     instance.insert('sys_user_has_role', { user, role: admin, state: 'requested' });
     instance.insert('sys_user_grmember', { user: '', group });
 
     const { records, members } = await collect(open().readAll());
-    expect(members).toEqual({ [group]: [user], [child]: [], [`role:${role}`]: [user], [`role:${admin}`]: [] });
-    expect(records.find(({ id }) => id === child)).toMatchObject({ active: false, memberOf: [group] });
+    expect(members).toEqual({
+      [group]: [user],
+      [child]: [],
+      [team]: [],
+      [`role:${role}`]: [user],
+      [`role:${admin}`]: [],
+    });
+    expect(records.find(({ id }) => id === team)).toMatchObject({ active: true, memberOf: [group] });
+    expect(records.find(({ id }) => id === child)).toMatchObject({ active: false, memberOf: [] });
     expect(records.find(({ id }) => id === `role:${role}`).grant).toEqual({ field: 'roles', value: 'itil' });
     expect((await open().readRecord({ collection: 'users', id: user })).memberOf).toEqual([group, `role:${role}`]);
   });
