@@ -2,12 +2,11 @@ import type { JsonObject } from '../../json.ts';
 import { MINUTE, SECOND } from '../../time.ts';
 import type { Field, Page, Source, SourceRecord } from '../contract.ts';
 import { decodeText } from '../kit/decode-text.ts';
-import { inferFields } from '../kit/infer-fields.ts';
 import { SourceError } from '../source-error.ts';
 import type { WorkdayClient } from './client.ts';
 import { parseReportColumns } from './report-columns.ts';
 import { parseReport } from './report-stream.ts';
-import { EMPLOYEES, UNKNOWN_STATUS_WARNING, type Worker } from './worker.ts';
+import { describeWorkers, EMPLOYEES, UNKNOWN_STATUS_WARNING, type Worker } from './worker.ts';
 
 const PAGE_ENTRIES = 1000;
 /** A report leaves empty fields out, so it takes many rows to show every column. */
@@ -66,6 +65,7 @@ export function openReport(client: WorkdayClient, reportUrl: string, idField: st
     const unknown = new Set<string>();
     let withoutId = 0;
     let repeats = 0;
+    const first = new Map<string, Worker>();
     for await (const worker of readWorkers(SYNC_SILENCE_MS)) {
       if (!worker) {
         withoutId += 1;
@@ -79,10 +79,12 @@ export function openReport(client: WorkdayClient, reportUrl: string, idField: st
       if (worker.status) unknown.delete(id);
       else unknown.add(id);
       records.set(id, worker.record);
+      if (first.size < SAMPLE_ENTRIES) first.set(id, worker);
       if (records.size < PAGE_ENTRIES) continue;
       yield { records: [...records.values()] };
       records = new Map();
     }
+    sampled = Promise.resolve([...first.values()]);
     const warnings = unknown.size > 0 ? [UNKNOWN_STATUS_WARNING] : [];
     if (repeats > 0)
       warnings.push(`${repeats} of the report's rows repeat an id. An active record counts before others.`);
@@ -99,7 +101,7 @@ export function openReport(client: WorkdayClient, reportUrl: string, idField: st
     return [...workers.values()];
   }
 
-  /** Every call runs the report anew in Workday, so the steps of a connection test share one. */
+  /** Every call runs the report anew in Workday, so the steps of a connection test or of a sync share one. */
   function sample(): Promise<Worker[]> {
     sampled ??= readFirst(SAMPLE_ENTRIES);
     return sampled;
@@ -123,15 +125,7 @@ export function openReport(client: WorkdayClient, reportUrl: string, idField: st
       sampled = undefined;
       await sample();
     },
-    async describe() {
-      const workers = await sample();
-      const seen = inferFields(workers.map(({ record }) => record.data));
-      const unseen = (await declaredColumns()).filter(({ name }) => !seen.some((field) => field.name === name));
-      return {
-        tables: [{ name: EMPLOYEES, collection: EMPLOYEES, fields: [...seen, ...unseen] }],
-        warnings: workers.every(({ status }) => status) ? [] : [UNKNOWN_STATUS_WARNING],
-      };
-    },
+    describe: async () => describeWorkers(await sample(), await declaredColumns()),
     async readRecord({ id }) {
       // To the end, since a person's other record may come last.
       let found: Worker | undefined;

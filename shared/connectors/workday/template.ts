@@ -23,6 +23,7 @@ export const template: Template = {
 // A report's columns are named by its author, so each rule tries the usual names. Other columns, which
 // may hold pay or a home address, are published only through a rule.
 export const employeeRules: Rules = {
+  employee_id: { source: ['Employee_ID', 'Employee_Id', 'employeeId', 'employee_id'], type: 'string' },
   'user.email': {
     source: [
       'Email_-_Work',
@@ -33,21 +34,34 @@ export const employeeRules: Rules = {
       'work_email',
       'workEmail',
       'Email_Address',
+      'email_address',
       'Email',
       'email',
     ],
   },
   'user.username': { source: ['User_Name', 'Username', 'userName', 'username'] },
   'user.name': {
-    source: ['Preferred_Name', 'Full_Name', 'fullName', 'Legal_Name', 'Name', 'name', 'Worker', 'descriptor'],
+    source: [
+      'Preferred_Name',
+      'Full_Name',
+      'fullName',
+      'full_name',
+      'Legal_Name',
+      'Employee_Name',
+      'Name',
+      'name',
+      'Worker',
+      'descriptor',
+    ],
   },
   'user.first_name': { source: ['First_Name', 'Legal_Name_-_First_Name', 'firstName', 'first_name'] },
   'user.last_name': { source: ['Last_Name', 'Legal_Name_-_Last_Name', 'lastName', 'last_name'] },
-  'user.title': { source: ['Business_Title', 'businessTitle', 'Job_Title', 'jobTitle', 'Title', 'title'] },
+  'user.title': { source: ['Business_Title', 'businessTitle', 'Job_Title', 'jobTitle', 'job_title', 'Title', 'title'] },
   'user.department': {
     source: ['Department', 'department', 'Supervisory_Organization', 'primarySupervisoryOrganization.descriptor'],
   },
   'user.manager': { source: ['Manager_ID', 'Manager_Employee_ID', 'managerId', 'manager_id'], type: 'string' },
+  'user.roles': { source: 'Roles_group.Role', type: 'array' },
   'user.location': { source: ['Location', 'location.descriptor', 'location'], type: 'string' },
   'user.cost_center': { source: ['Cost_Center', 'costCenter', 'cost_center'], type: 'string' },
   'user.hire_date': { source: ['Hire_Date', 'hireDate', 'hire_date'], type: 'date' },

@@ -1,5 +1,6 @@
 import { fingerprint, isJsonObject, type Json, type JsonObject } from '../../json.ts';
-import type { SourceRecord } from '../contract.ts';
+import type { Field, SourceRecord, SourceSchema } from '../contract.ts';
+import { inferFields } from '../kit/infer-fields.ts';
 import type { WorkdayConfiguration } from './configuration.ts';
 
 export const EMPLOYEES = 'employees';
@@ -53,6 +54,10 @@ function dateOf(columns: Columns, pattern: RegExp): string | undefined {
   return /^\d{4}-\d\d-\d\d/.exec(String(valuesOf(columns, pattern)[0]))?.[0];
 }
 
+function hasUnreadableDate(columns: Columns, pattern: RegExp): boolean {
+  return valuesOf(columns, pattern).length > 0 && dateOf(columns, pattern) === undefined;
+}
+
 function wordOf(value: Json): string {
   const text = isJsonObject(value) ? value.descriptor : value;
   // Without its sign, -1 would read as yes.
@@ -97,7 +102,8 @@ function statusOf(
   if (signs.has('on_leave')) return 'on_leave';
   if (signs.has('inactive')) return 'terminated';
   if (signs.has('doubtful')) return undefined;
-  return signs.has('active') || options.assume_active ? 'active' : undefined;
+  if (signs.has('active')) return 'active';
+  return options.assume_active && !hasUnreadableDate(columns, TERMINATION_DATE_COLUMN) ? 'active' : undefined;
 }
 
 /** A report gives several values as one text joined by semicolons, or as a group of rows. */
@@ -106,7 +112,7 @@ function certificationsIn(value: Json, today: string): string[] {
   if (Array.isArray(value)) return value.flatMap((item) => certificationsIn(item, today));
   if (!isJsonObject(value)) return [];
   const columns = columnsOf(value);
-  const hasExpired = (dateOf(columns, EXPIRY_COLUMN) ?? today) < today;
+  const hasExpired = (dateOf(columns, EXPIRY_COLUMN) ?? today) < today || hasUnreadableDate(columns, EXPIRY_COLUMN);
   return hasExpired ? [] : certificationsIn(valuesOf(columns, CERTIFICATION_NAME_COLUMN)[0] ?? null, today);
 }
 
@@ -128,3 +134,13 @@ export function toWorker(id: string, entry: JsonObject, options: WorkdayConfigur
 export const UNKNOWN_STATUS_WARNING =
   'Some workers have no employment_status, because no column says clearly whether they are active. ' +
   'Use a report with an Active column that the integration user may read, or set status_field or assume_active.';
+
+/** The fields that a sample shows, then those that are only declared. */
+export function describeWorkers(sample: Worker[], declared: Field[] = []): SourceSchema {
+  const seen = inferFields(sample.map(({ record }) => record.data)).filter(({ name }) => name !== 'derived');
+  const unseen = declared.filter(({ name }) => !seen.some((field) => field.name === name));
+  return {
+    tables: [{ name: EMPLOYEES, collection: EMPLOYEES, fields: [...seen, ...unseen] }],
+    warnings: sample.every(({ status }) => status) ? [] : [UNKNOWN_STATUS_WARNING],
+  };
+}

@@ -1,12 +1,11 @@
 import * as z from 'zod';
 import type { Json } from '../../json.ts';
 import type { Page, Source, SourceRecord } from '../contract.ts';
-import { inferFields } from '../kit/infer-fields.ts';
 import { pathSegment } from '../kit/links.ts';
 import { parseCursor, parseReply } from '../kit/parse-reply.ts';
 import { SourceError } from '../source-error.ts';
 import type { WorkdayClient } from './client.ts';
-import { EMPLOYEES, UNKNOWN_STATUS_WARNING, type Worker } from './worker.ts';
+import { describeWorkers, UNKNOWN_STATUS_WARNING, type Worker } from './worker.ts';
 
 /** The most that Workday gives. */
 const PAGE_WORKERS = 100;
@@ -75,8 +74,8 @@ export function openWorkers(client: WorkdayClient, workersUrl: string): Source {
       await list(0, 1);
     },
     async describe() {
-      const fields = inferFields((await sample(PAGE_WORKERS)).map(({ data }) => data));
-      return { tables: [{ name: EMPLOYEES, collection: EMPLOYEES, fields }] };
+      const { workers } = await list(0, PAGE_WORKERS);
+      return describeWorkers(workers);
     },
     async readRecord({ id }) {
       const found = await fetchWorker(id);

@@ -60,6 +60,7 @@ describe('a report', () => {
     expect(records.map(published)).toEqual([
       {
         id: '00210',
+        employee_id: '00210',
         name: 'Ana Reis',
         email: 'ana@corp.example',
         hire_date: '2021-03-01',
@@ -67,7 +68,7 @@ describe('a report', () => {
         clearance_level: 3,
         certifications: ['CISSP'],
       },
-      { id: '00211', employment_status: 'terminated' },
+      { id: '00211', employee_id: '00211', employment_status: 'terminated' },
     ]);
     expect(records.map(({ active }) => active)).toEqual([undefined, undefined]);
   });

@@ -30,15 +30,16 @@ test.each([
 
 test('status_field replaces the usual columns, and assume_active fills only a silence', () => {
   expect(derive({ Status: 'Full time', CF_Works: '1' }, { status_field: 'CF_Works' }).employment_status).toBe('active');
-  const entries = [{}, { Active: '0' }, { Status: 'Suspended' }];
+  const entries = [{}, { Active: '0' }, { Status: 'Suspended' }, { Termination_Date: '31/01/2026' }];
   const statuses = entries.map((entry) => derive(entry, { assume_active: true }).employment_status);
-  expect(statuses).toEqual(['active', 'terminated', undefined]);
+  expect(statuses).toEqual(['active', 'terminated', undefined, undefined]);
 });
 
 test.each([
   [{ Certifications: 'CISSP; CISM;' }, ['CISSP', 'CISM']],
   [{ certifications: ['CISSP'] }, ['CISSP']],
   [{ Certifications_group: [{ Certification: 'A', Expiration_Date: '2026-05-31' }, { Certification: 'B' }] }, ['B']],
+  [{ Certifications_group: [{ Certification: 'A', Expiration_Date: '05/31/2020' }] }, []],
   [{}, undefined],
 ])('the certifications of %j are %j', (entry, names) => {
   expect(derive(entry).certifications).toEqual(names);
