@@ -53,7 +53,7 @@ function describeOperation(spec: Spec, item: JsonObject, operation: JsonObject |
     // A spec that is silent on security has not said that anyone may call.
     anonymous: security?.length === 0 || (security ?? []).some((requirement) => Object.keys(requirement).length === 0),
     parameters: [...distinct.values()].map((parameter) => describeParameter(spec, parameter)),
-    rate_limit: [operation, item, spec.root].map(rateLimitOf).find((limit) => limit !== undefined),
+    rate_limit: rateLimitOf(spec, [operation, item, spec.root]),
     deprecated: operation.deprecated === true,
   });
 }
@@ -69,8 +69,10 @@ function describeParameter(spec: Spec, parameter: JsonObject): JsonObject {
   });
 }
 
-function rateLimitOf(node: JsonObject): Json | undefined {
-  const limit = Object.entries(node).find(([key]) => RATE_LIMIT_KEY.test(key))?.[1];
+/** From the first node that states one. */
+function rateLimitOf(spec: Spec, nodes: JsonObject[]): Json | undefined {
+  const limit = nodes.flatMap((node) => Object.entries(node)).find(([key]) => RATE_LIMIT_KEY.test(key))?.[1];
+  if (isJsonObject(limit)) return spec.follow(limit);
   // Rego ranks any text above any number, so a limit in quotes would never be reached.
   return typeof limit === 'string' && /^\d{1,15}$/.test(limit) ? Number(limit) : limit;
 }

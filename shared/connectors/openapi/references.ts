@@ -25,7 +25,8 @@ export async function resolveReferences(
   url: string | undefined,
   download: Download,
 ): Promise<Follow> {
-  const rootUrl = url ?? `${PASTED_ORIGIN}/spec`;
+  // Without its query, which may hold a signature: a `$ref` in an extension can be published.
+  const rootUrl = url?.replace(/\?.*/, '') ?? `${PASTED_ORIGIN}/spec`;
   let files = 0;
   let failure: unknown;
 
