@@ -6,5 +6,5 @@ const app = new App({
   // CloudFormation then refuses to remove what the service still uses.
   context: { '@aws-cdk/core:defaultCrossStackReferences': 'strong' },
 });
-new Pipwell(app, 'Pipwell');
+new Pipwell(app, 'Pipwell', { connectors: process.env.PIPWELL_CONNECTORS });
 app.synth();

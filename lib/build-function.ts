@@ -40,6 +40,8 @@ await build({
   target: 'node24',
   mainFields: ['module', 'main'],
   external: ['pg-native'],
+  // A custom connector must throw the same `SourceError` class that the functions catch.
+  alias: { 'pipwell/connector': join(ROOT, 'shared', 'connectors', `index${EXTENSION}`) },
   banner: { js: REQUIRE_SHIM },
   plugins: customConnectors ? [replaceCustomConnectors(customConnectors)] : [],
   logLevel: 'error',

@@ -1,12 +1,14 @@
 import { resolve } from 'node:path';
 import * as z from 'zod';
 import { ENVIRONMENT } from '../shared/platform/names.ts';
+import { DEFAULT_DATA_DIR } from './address.ts';
 
 const PORT_RANGE = 'must be a number from 0 to 65535';
 
 const variables = z.object({
   PIPWELL_PORT: z.coerce.number(PORT_RANGE).int(PORT_RANGE).min(0, PORT_RANGE).max(65_535, PORT_RANGE).default(8000),
-  PIPWELL_DATA_DIR: z.string().default('.pipwell'),
+  PIPWELL_DATA_DIR: z.string().default(DEFAULT_DATA_DIR),
+  PIPWELL_CONNECTORS: z.string().optional(),
   PIPWELL_ADMIN_KEY: z.string().trim().min(24, 'must have 24 characters or more').optional(),
   PIPWELL_DEMO: z.stringbool('must be 0 or 1').default(true),
 });
@@ -26,6 +28,7 @@ export interface LocalSettings {
   dataDir: string;
   adminKey?: string;
   hasDemo: boolean;
+  connectors?: string;
   environment: Record<string, string>;
 }
 
@@ -39,6 +42,7 @@ export function readLocalSettings(environment: NodeJS.ProcessEnv): LocalSettings
     dataDir: resolve(data.PIPWELL_DATA_DIR),
     adminKey: data.PIPWELL_ADMIN_KEY,
     hasDemo: data.PIPWELL_DEMO,
+    connectors: data.PIPWELL_CONNECTORS && resolve(data.PIPWELL_CONNECTORS),
     environment: Object.fromEntries(given.filter(([name]) => PASSED_TO_FUNCTIONS.includes(name))),
   };
 }

@@ -24,6 +24,8 @@ export interface LocalStackOptions extends FunctionOptions {
   adminKey?: string;
   /** The cloud assembly to run. Default: this package's own app. */
   assemblyDir?: string;
+  /** The path of a module that exports `customConnectors`, for the default assembly. */
+  connectors?: string;
   /** The origin of an emulator, such as moto, to use in place of the stand-ins. */
   emulatorUrl?: string;
   /** With `false`, the rule fires once at the start and then only through `tick`. */
@@ -80,7 +82,7 @@ async function start(options: LocalStackOptions, cleanups: Cleanup[], stop: () =
   });
   cleanups.push(aws.close);
 
-  const assemblyDir = options.assemblyDir ?? (await synthesize());
+  const assemblyDir = options.assemblyDir ?? (await synthesize(options.connectors));
   const template = new Template(assemblyDir);
   const platform = aws.configurationFor(PLATFORM);
   await provision(template, platform, gateway.url);

@@ -1,6 +1,7 @@
 // `npm start`: the whole product on 127.0.0.1, until SIGTERM or Ctrl-C.
 import { createWriteStream, type WriteStream } from 'node:fs';
 import { join } from 'node:path';
+import { saveAddress } from './address.ts';
 import { type LocalSettings, readLocalSettings } from './settings.ts';
 import type { LocalStack } from './stack.ts';
 
@@ -66,6 +67,7 @@ async function start(): Promise<void> {
     ...settings,
     warm: true,
     async prepare(api) {
+      await saveAddress(settings.dataDir, api);
       examples = await (await startingDemo)?.connect(api, settings.dataDir);
     },
     onLog: logWriter(settings.dataDir),
@@ -77,7 +79,7 @@ async function start(): Promise<void> {
 }
 
 process.on('SIGTERM', stop).on('SIGINT', stop);
-if (process.env.npm_command) stopWithParent();
+if (process.env.npm_command || process.env.PIPWELL_HAS_LAUNCHER) stopWithParent();
 await start().catch((error: Error) => {
   console.error(`Pipwell could not start. ${error.message}`);
   process.exit(1);

@@ -14,8 +14,8 @@ const HEARTBEAT_MS = 1000;
 const KEEP_UNUSED_MS = 30 * 24 * 60 * 60 * 1000;
 
 /** Synthesizes the real app, unless these sources were synthesized before. Gives the folder of the cloud assembly. */
-export async function synthesize(): Promise<string> {
-  const hash = hashOfSources();
+export async function synthesize(connectors?: string): Promise<string> {
+  const hash = await hashOfSources(connectors);
   const assembly = join(CACHE, hash);
   await mkdir(CACHE, { recursive: true });
   await waitForOtherCopy(assembly);
@@ -25,10 +25,10 @@ export async function synthesize(): Promise<string> {
   }
   const draft = await mkdtemp(join(CACHE, 'draft-'));
   try {
-    await runApp(draft, `${assembly}.busy`);
+    await runApp(draft, `${assembly}.busy`, connectors);
     await removeUnused();
     // A file was saved meanwhile, so this is not what the hash stands for.
-    if (hashOfSources() !== hash) return draft;
+    if ((await hashOfSources(connectors)) !== hash) return draft;
     // The assembly appears in one rename, so nobody sees half of it.
     await rename(draft, assembly);
   } catch (error) {
@@ -43,11 +43,16 @@ async function waitForOtherCopy(assembly: string): Promise<void> {
   while (!existsSync(assembly) && ((await ageOf(`${assembly}.busy`)) ?? Infinity) < 3 * HEARTBEAT_MS) await sleep(100);
 }
 
-async function runApp(outputFolder: string, busyMark: string): Promise<void> {
+async function runApp(outputFolder: string, busyMark: string, connectors?: string): Promise<void> {
   writeFileSync(busyMark, '');
   const heartbeat = setInterval(() => writeFileSync(busyMark, ''), HEARTBEAT_MS);
   // CDK's check of the template against CloudFormation's rules takes seconds, and is for deploys.
-  const env = { PATH: process.env.PATH, CDK_OUTDIR: outputFolder, CDK_VALIDATION: 'false' };
+  const env = {
+    PATH: process.env.PATH,
+    CDK_OUTDIR: outputFolder,
+    CDK_VALIDATION: 'false',
+    PIPWELL_CONNECTORS: connectors,
+  };
   const running = promisify(execFile)(process.execPath, [APP], { env });
   const endChild = (): boolean => running.child.kill();
   process.once('exit', endChild);
@@ -59,13 +64,28 @@ async function runApp(outputFolder: string, busyMark: string): Promise<void> {
   }
 }
 
-function hashOfSources(): string {
+/** The user's module with all that it imports, so that a change to any of it is noticed. */
+async function bundleOf(connectors: string): Promise<string> {
+  const { build } = await import('esbuild');
+  const { outputFiles } = await build({
+    stdin: { contents: `export { customConnectors } from ${JSON.stringify(connectors)};`, resolveDir: ROOT },
+    bundle: true,
+    write: false,
+    format: 'esm',
+    platform: 'node',
+    external: ['pipwell/connector', 'pg-native'],
+    logLevel: 'silent',
+  });
+  return outputFiles.map(({ text }) => text).join('');
+}
+
+async function hashOfSources(connectors: string | undefined): Promise<string> {
   const files = SOURCE_FOLDERS.map((folder) => join(ROOT, folder))
     .filter(existsSync)
     .flatMap((folder) => readdirSync(folder, { recursive: true, withFileTypes: true }))
     .filter((entry) => entry.isFile())
     .map((entry) => join(entry.parentPath, entry.name));
-  const hash = createHash('sha256');
+  const hash = createHash('sha256').update(connectors ? await bundleOf(connectors) : '');
   for (const file of [APP, join(ROOT, 'package-lock.json'), ...files.sort()].filter(existsSync)) {
     hash.update(`${relative(ROOT, file)}\0`).update(readFileSync(file));
   }

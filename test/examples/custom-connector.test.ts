@@ -6,7 +6,12 @@ import { expect, test } from 'vitest';
 const FILES = ['examples/custom-connector/connector.ts', 'examples/custom-connector/connector.test.ts'];
 
 test("the example connector passes the conformance suite under Node's own test runner", async () => {
-  const { stdout } = await promisify(execFile)(process.execPath, ['--test', '--test-reporter=tap', FILES[1]]);
+  const { stdout } = await promisify(execFile)(process.execPath, [
+    '--conditions=pipwell-source',
+    '--test',
+    '--test-reporter=tap',
+    FILES[1],
+  ]);
   expect(stdout).toMatch(/^# pass [1-9]\d+\n# fail 0$/m);
 });
 
