@@ -40,7 +40,7 @@ export interface QueryPage {
 }
 
 /** A refusal, with Salesforce's own code for it. */
-export class SalesforceError extends SourceError {
+class SalesforceError extends SourceError {
   readonly code: string;
 
   constructor(kind: SourceErrorKind, message: string, status: number, code: string) {

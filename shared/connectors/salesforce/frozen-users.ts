@@ -6,7 +6,13 @@ import { longId } from './names.ts';
 export const FREEZES_UNSEEN =
   'Frozen users count as active, because the user may not read UserLogin. Grant it Manage Users to leave them out.';
 
-const NO_ACCESS = ['INVALID_TYPE', 'NOT_FOUND', 'INSUFFICIENT_ACCESS', 'INSUFFICIENT_ACCESS_OR_READONLY'];
+const NO_ACCESS = [
+  'INVALID_TYPE',
+  'MALFORMED_QUERY',
+  'NOT_FOUND',
+  'INSUFFICIENT_ACCESS',
+  'INSUFFICIENT_ACCESS_OR_READONLY',
+];
 
 /** Among all users, or one. Undefined if UserLogin cannot be read. */
 export async function readFrozenUsers(context: Context, userId?: string): Promise<Set<string> | undefined> {
@@ -23,11 +29,15 @@ export async function readChangedLogins(context: Context, since: number): Promis
   return userIdsOf(logins ?? []);
 }
 
-function readLogins(context: Context, condition: string): Promise<JsonObject[] | undefined> {
-  return query(context, `SELECT UserId, IsFrozen FROM UserLogin WHERE ${condition}`).catch((error: unknown) => {
-    if (!isRefusal(error, ...NO_ACCESS)) throw error;
-    return undefined;
-  });
+async function readLogins(context: Context, condition: string): Promise<JsonObject[] | undefined> {
+  const read = (): Promise<JsonObject[]> => query(context, `SELECT UserId, IsFrozen FROM UserLogin WHERE ${condition}`);
+  try {
+    // A stray 404, as from a proxy, must not thaw everyone.
+    return await read().catch((error: unknown) => (isRefusal(error, 'NOT_FOUND') ? read() : Promise.reject(error)));
+  } catch (error) {
+    if (isRefusal(error, ...NO_ACCESS)) return undefined;
+    throw error;
+  }
 }
 
 function userIdsOf(logins: JsonObject[]): string[] {

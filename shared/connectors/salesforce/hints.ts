@@ -1,5 +1,5 @@
 import type { RecordRef } from '../contract.ts';
-import { API_NAME, collectionOf, findStandardObject, longId, STANDARD_OBJECTS } from './names.ts';
+import { API_NAME, collectionOf, findStandardObject, longId, standardObjectOfId } from './names.ts';
 
 /** The records that an id may stand for. Without an object's name, the id's prefix decides. */
 export function recordsFor(id: string, objectName?: string): RecordRef[] {
@@ -8,7 +8,7 @@ export function recordsFor(id: string, objectName?: string): RecordRef[] {
 }
 
 function collectionsFor(id: string, objectName: string | undefined): string[] {
-  const byPrefix = STANDARD_OBJECTS.find((object) => id.startsWith(object.keyPrefix));
+  const byPrefix = standardObjectOfId(id);
   if (byPrefix) return [byPrefix.collection];
   if (objectName === undefined || !API_NAME.test(objectName)) return [];
   if (findStandardObject(objectName)) return [collectionOf(objectName)];

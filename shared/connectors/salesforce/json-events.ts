@@ -2,7 +2,7 @@ import { isJsonObject, type Json, type JsonObject } from '../../json.ts';
 import { SourceError } from '../source-error.ts';
 import type { Hint } from '../webhook-contract.ts';
 import { recordsFor } from './hints.ts';
-import { findStandardObject } from './names.ts';
+import { findStandardObject, standardObjectOfId } from './names.ts';
 
 // Whoever builds a Flow or an Apex callout designs its body, so keys are matched loosely: see `plainKey`.
 const WRAPPER_KEYS = /^(events?|records?|sobjects?|notifications|data|detail|payload|new|old|user|account|contact)$/;
@@ -70,8 +70,8 @@ function recordHint(node: JsonObject, labels: Labels, isEnvelope: boolean): Hint
   const ids = idsIn(node, objectName, isEnvelope);
   if (ids.length === 0) return undefined;
   const records = ids.flatMap((id) => recordsFor(id, objectName));
-  // A custom object's prefix differs in every org, and an event's name is only a guess at the object's.
-  const isGuess = labels.objectName === undefined && ids.some((id) => id.startsWith('a'));
+  // Only three objects are known by their ids, and an event's name is only a guess at the object's.
+  const isGuess = labels.objectName === undefined && ids.some((id) => !standardObjectOfId(id));
   return {
     type: typeOf(labels),
     sourceEventId: texts(node.EventUuid)[0],

@@ -17,6 +17,10 @@ export function findStandardObject(name: string): (typeof STANDARD_OBJECTS)[numb
   return STANDARD_OBJECTS.find((object) => object.name.toLowerCase() === wanted || object.collection === wanted);
 }
 
+export function standardObjectOfId(id: string): (typeof STANDARD_OBJECTS)[number] | undefined {
+  return STANDARD_OBJECTS.find((object) => id.startsWith(object.keyPrefix));
+}
+
 export function collectionOf(objectName: string): string {
   return findStandardObject(objectName)?.collection ?? objectName;
 }

@@ -7,7 +7,7 @@ import { idOf } from './rows.ts';
 import { cleanRow } from './schema.ts';
 import type { Selection } from './selection.ts';
 
-export type ToRecord = (row: JsonObject) => SourceRecord;
+type ToRecord = (row: JsonObject) => SourceRecord;
 
 /** How an object's rows become records. Name the id where only one row will be read. */
 export async function recordMaker(context: Context, selection: Selection, onlyId?: string): Promise<ToRecord> {

@@ -27,7 +27,7 @@ const describeReply = z.object({
 });
 
 export type DescribedField = z.output<typeof fieldSchema>;
-export type DescribedObject = z.output<typeof describeReply>;
+type DescribedObject = z.output<typeof describeReply>;
 
 /** A compound field's parts are fields too, and a file's content is no attribute. */
 const UNSELECTED_TYPES = ['address', 'location', 'base64'];

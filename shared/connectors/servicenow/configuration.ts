@@ -50,7 +50,7 @@ export const credentialsSchema = z
 export type Configuration = z.output<typeof configurationSchema>;
 export type Credentials = z.output<typeof credentialsSchema>;
 
-export interface ChosenTable {
+interface ChosenTable {
   name: string;
   /** Without them, every column that holds no secret is published. */
   columns?: string[];

@@ -82,6 +82,24 @@ describe('users', () => {
     expect(warnings).toEqual([expect.stringContaining('Frozen users'), expect.stringContaining('Profile.Name')]);
   });
 
+  test('stay frozen after a stray 404 from UserLogin', async () => {
+    const { double, org, open } = await startOrg();
+    org.freeze(addUser(org, 'Ana'));
+    double.inject({ match: /UserLogin/, reply: { status: 404 } });
+    expect(await collect(open(ONLY_USERS).readAll())).toMatchObject({ records: [{ active: false }], warnings: [] });
+  });
+
+  test.each([[{ status: 404 }], [{ status: 400, json: [{ errorCode: 'MALFORMED_QUERY', message: 'Unknown query' }] }]])(
+    'are listed with a warning where UserLogin always answers %j',
+    async (reply) => {
+      const { double, org, open } = await startOrg();
+      addUser(org, 'Ana');
+      double.inject({ match: /UserLogin/, times: Infinity, reply });
+      const { records, warnings } = await collect(open(ONLY_USERS).readAll());
+      expect([records.length, warnings]).toEqual([1, [expect.stringContaining('Frozen users')]]);
+    },
+  );
+
   test('are not listed at all where IsActive is hidden', async () => {
     const { org, open } = await startOrg();
     org.hidden.add('User.IsActive');

@@ -95,10 +95,12 @@ test.each([
   expect(hints.map((hint) => [hint.records, hint.sync])).toEqual([[[], sync]]);
 });
 
-test("an event that does not say what a custom id's object is also asks for a sync", async () => {
-  expect((await parse({ type: 'Moved__e', payload: { Record_Id__c: PROJECT } })).hints).toMatchObject([
-    { sync: 'incremental' },
-  ]);
+test.each([
+  [{ type: 'Moved__e', payload: { Record_Id__c: PROJECT } }],
+  [{ type: 'Opportunity__e', payload: { Record_Id__c: '006xx000001AbCdAAK' } }],
+  [{ recordId: '500xx000001AbCdAAK' }],
+])("%j, which does not say what its id's object is, also asks for a sync", async (body) => {
+  expect((await parse(body)).hints).toMatchObject([{ sync: 'incremental' }]);
 });
 
 test.each(['', '{"id":', '7', '[null]'])('the body %j is refused', async (body) => {
