@@ -12,10 +12,10 @@ import { HttpLambdaIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
-import { routeTable } from '../functions/route-table.ts';
 import type { FunctionName } from '../shared/platform/names.ts';
 import type { Options } from './options.ts';
 import { keysOf, recordOf } from './records.ts';
+import { routeKeys } from './route-keys.ts';
 
 /** It names the route and not the URL, since a query can hold a secret. */
 const ACCESS_LOG_LINE = {
@@ -66,11 +66,11 @@ export class Api extends Construct {
   routeTo(functions: Record<FunctionName, IFunction>): void {
     // A permission for each route would overflow a function's 20 KB resource policy.
     const integrations = recordOf(
-      keysOf(routeTable),
+      keysOf(routeKeys),
       (name) => new HttpLambdaIntegration(name, functions[name], { scopePermissionToRoute: false }),
     );
-    for (const name of keysOf(routeTable)) {
-      for (const { method, path } of routeTable[name]) {
+    for (const name of keysOf(routeKeys)) {
+      for (const { method, path } of routeKeys[name]) {
         this.httpApi.addRoutes({ path, methods: [HttpMethod[method]], integration: integrations[name] });
       }
     }

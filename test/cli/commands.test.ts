@@ -17,7 +17,7 @@ async function setUp(options = {}) {
 async function withHeldRun() {
   const world = await setUp({ configuration: { guard: { min_removed: 1 } } });
   await world.sync();
-  for (const id of ['ana', 'bo']) world.org.suspendUser(id);
+  for (const id of ['ana', 'bo']) world.org.deleteUser(id);
   world.clock.advance(1000);
   const held = await world.run('sync', 'okta');
   return { ...world, held, runId: (await world.call('GET')).body.held_run_id };
