@@ -1,4 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { buildCatalogue, rowsOf } from '../../shared/discovery/catalogue.ts';
+import { partsOf } from '../../shared/discovery/search/parts.ts';
+import { rank } from '../../shared/discovery/search/rank.ts';
 import { FALLBACK_MODEL } from '../../shared/discovery/search/vectors.ts';
 import { MINUTE } from '../../shared/time.ts';
 import { isEmbedding, startModel } from '../models/model-double.ts';
@@ -49,6 +52,21 @@ describe('with no model', () => {
     const erp = await startTenant();
     expect((await erp.call('POST', '/search-metadata', body)).status).toBe(422);
   });
+});
+
+test('a new table leaves the index of most others as it is, and is found', () => {
+  const fields = Array.from({ length: 100 }, (_, index) => ({ name: `c${index}`, type: 'string' }));
+  const tables = Array.from({ length: 80 }, (_, index) => ({ name: `t${index}`, fields }));
+  const before = new Set(partsOf(buildCatalogue(tables)).map(({ index }) => index));
+  const catalogue = buildCatalogue([{ name: 'Staff', fields: [{ name: 'salary', type: 'number' }] }, ...tables]);
+  const parts = partsOf(catalogue);
+  expect(parts.length).toBeGreaterThan(2);
+  expect(parts.filter(({ index }) => !before.has(index))).toHaveLength(1);
+  expect(parts.flatMap(({ rows }) => rows.map(({ field }) => field.name))).toEqual(
+    rowsOf(catalogue).map(({ field }) => field.name),
+  );
+  const tableFor = (query) => rank([{ catalogue }], query, 1)[0].row.table.name;
+  expect(['salary', 't79'].map(tableFor)).toEqual(['Staff', 't79']);
 });
 
 describe('with a model', () => {

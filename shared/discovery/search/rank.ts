@@ -1,8 +1,9 @@
-import { type Catalogue, labelsOf, type Row, rowsOf } from '../catalogue.ts';
+import type { Catalogue, Row } from '../catalogue.ts';
 import type { Vectors } from '../vector-store.ts';
-import { buildKeywordIndex, type KeywordIndex, keywordScores, rarityIn } from './keyword-index.ts';
+import { keywordScores, rarityIn } from './keyword-index.ts';
+import { fallbackIndexOf, modelIndexOf, type Part, partsOf } from './parts.ts';
 import { parseQuery } from './query.ts';
-import { buildVectorIndex, embeddingText, fallbackEmbedding, similarities, type VectorIndex } from './vectors.ts';
+import { fallbackEmbedding, similarities } from './vectors.ts';
 
 export interface Searchable {
   catalogue: Catalogue;
@@ -17,43 +18,16 @@ export interface Hit<Place> {
   score: number;
 }
 
-interface Index {
-  rows: Row[];
-  keywords: KeywordIndex;
-  fallback?: VectorIndex;
-  byModel: WeakMap<Vectors, VectorIndex>;
-}
-
 /** The part of a score that comes from vectors. Spelling alone says little, so the fallback's is small. */
 const VECTOR_SHARE = { model: 0.5, fallback: 0.1 };
 /** Below this, a likeness of spelling is chance. */
 const LEAST_FALLBACK_SIMILARITY = 0.45;
 
-// An index lives as long as its catalogue stays in memory.
-const indexes = new WeakMap<Catalogue, Index>();
-
-function indexOf(catalogue: Catalogue): Index {
-  let index = indexes.get(catalogue);
-  if (!index) {
-    const rows = rowsOf(catalogue);
-    index = { rows, keywords: buildKeywordIndex(rows), byModel: new WeakMap() };
-    indexes.set(catalogue, index);
-  }
-  return index;
-}
-
-function fallbackSimilarities({ catalogue }: Searchable, query: string): Float32Array {
-  const index = indexOf(catalogue);
-  index.fallback ??= buildVectorIndex(index.rows.map(({ field }) => fallbackEmbedding(labelsOf(field).friendlyName)));
-  const cosines = similarities(index.fallback, fallbackEmbedding(query));
-  return cosines.map((cosine) => (cosine < LEAST_FALLBACK_SIMILARITY ? 0 : cosine));
-}
-
-function modelSimilarities({ catalogue, vectors = new Map() }: Searchable, queryVector: Int8Array): Float32Array {
-  const { rows, byModel } = indexOf(catalogue);
-  const index = byModel.get(vectors) ?? buildVectorIndex(rows.map((row) => vectors.get(embeddingText(row))));
-  byModel.set(vectors, index);
-  return similarities(index, queryVector);
+function fallbackSimilarities(parts: Part[], query: string): Float32Array[] {
+  const queryVector = fallbackEmbedding(query);
+  return parts.map((part) =>
+    similarities(fallbackIndexOf(part), queryVector).map((cosine) => (cosine < LEAST_FALLBACK_SIMILARITY ? 0 : cosine)),
+  );
 }
 
 function largestIn(lists: Float32Array[]): number {
@@ -76,18 +50,19 @@ export function rank<Place extends Searchable>(
   queryVector?: Int8Array,
 ): Hit<Place>[] {
   const needs = parseQuery(query);
-  const keywordIndexes = places.map(({ catalogue }) => indexOf(catalogue).keywords);
+  const parts = places.flatMap((place) => partsOf(place.catalogue).map((part) => ({ ...part, place })));
+  const keywordIndexes = parts.map(({ index }) => index.keywords);
   const rarity = rarityIn(keywordIndexes);
   const byKeyword = keywordIndexes.map((index) => keywordScores(index, needs, rarity));
   const bestKeyword = largestIn(byKeyword) || 1;
   const byVector = queryVector
-    ? spread(places.map((place) => modelSimilarities(place, queryVector)))
-    : places.map((place) => fallbackSimilarities(place, query));
+    ? spread(parts.map((part) => similarities(modelIndexOf(part, part.place.vectors), queryVector)))
+    : fallbackSimilarities(parts, query);
   const share = queryVector ? VECTOR_SHARE.model : VECTOR_SHARE.fallback;
 
   const hits: Hit<Place>[] = [];
-  places.forEach((place, at) => {
-    indexOf(place.catalogue).rows.forEach((row, position) => {
+  parts.forEach(({ place, rows }, at) => {
+    rows.forEach((row, position) => {
       const score =
         ((1 - share) * (byKeyword[at]?.[position] ?? 0)) / bestKeyword + share * (byVector[at]?.[position] ?? 0);
       if (score <= (hits[limit - 1]?.score ?? 0)) return;
