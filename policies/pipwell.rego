@@ -42,9 +42,10 @@ _key(id) := json.marshal(id) if is_number(id)
 # The value at a path such as ["attributes", "location"], or the fallback.
 value_or(found, path, fallback) := object.get(found, path, fallback)
 
-# Rego sorts every string above every number, so a bare `"1" >= 3` is true.
+# Rego sorts every string above every number, so a bare `"1" >= 3` is true. So is `1 >= null`.
 at_least(value, minimum) if {
 	is_number(value)
+	is_number(minimum)
 	value >= minimum
 }
 

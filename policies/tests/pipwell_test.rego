@@ -36,6 +36,12 @@ test_at_least_refuses_text if {
 	}
 }
 
+test_at_least_needs_a_number_as_its_minimum if {
+	every minimum in [null, false, true, "1"] {
+		not pipwell.at_least(3, minimum)
+	}
+}
+
 test_data_is_fresh_until_stale_after if {
 	stale := fixture.changed("okta/identity/metadata/stale_after", "2020-01-01T00:00:00Z")
 	pipwell.is_fresh(okta) with data.policy_data as world
