@@ -79,10 +79,10 @@ export const PRIVILEGES: Record<FunctionName, Privileges> = {
     reachesOut: true,
   },
   lookup: {
-    reads: ['key', 'mapping', 'revision', 'base'],
+    reads: ['key', 'mapping', 'revision', 'base', 'catalogue'],
     writes: ['connection', 'cache', 'oauth'],
     audit: ['append'],
-    readsBlobs: ['ledger', 'configuration'],
+    readsBlobs: ['ledger', 'configuration', 'catalogue'],
     readsSecrets: ['source'],
     reachesOut: true,
   },

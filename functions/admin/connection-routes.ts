@@ -97,8 +97,8 @@ export const connectionRoutes: Route[] = [
     audit: 'connection.test',
     body: sourceInput.partial({ connection_type: true }),
     replies: { 200: testResultSchema },
-    async handle({ services, body, note }) {
-      const result = await testSource(services, body);
+    async handle({ services, caller, body, note }) {
+      const result = await testSource(services, caller.tenant, body);
       note({ details: { provider: body.provider, connected: result.success } });
       return json(result);
     },

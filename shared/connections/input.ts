@@ -110,6 +110,7 @@ export async function checkCorrelation(
   if (!collection) throw refuse('collection', "must be one of the connection's collections");
   if (collection.memberships)
     throw refuse('collection', 'cannot be the users or groups of a directory, whose memberships need their own ids');
+  if (definition.localField?.isOnDemand) throw refuse('local', 'must not be on_demand, since its value is stored');
 
   let remote = await getConnection(services, tenant, correlate.connection_id);
   if (!remote.collections.includes('users')) throw refuse('connection_id', 'must be a connection that has users');

@@ -3,12 +3,12 @@ import { SourceError } from '../connectors/source-error.ts';
 import type { JsonObject } from '../json.ts';
 import { suggestMappings } from '../mapping/suggest.ts';
 import type { Services } from '../platform/ports.ts';
-import { type OpenedSource, withSource, withUnsavedSource } from '../sources/open-source.ts';
+import { askSource, type OpenedSource, withUnsavedSource } from '../sources/open-source.ts';
 import { withinRequestTime } from '../sources/time-limit.ts';
 import { SECOND, timestamp } from '../time.ts';
 import type { Connection } from './connection.ts';
 import { fieldSchema, MAX_FIELDS, viewFields } from './fields.ts';
-import { checkConfiguration, checkCredentials } from './input.ts';
+import { checkConfiguration, checkCorrelation, checkCredentials } from './input.ts';
 
 const SLOW_SECONDS = 5;
 
@@ -72,12 +72,14 @@ async function inspect({
 
 export async function testSource(
   services: Services,
+  tenant: string,
   input: { provider: string; configuration: JsonObject; credentials?: JsonObject | null },
 ): Promise<z.infer<typeof testResultSchema>> {
   const { definition } = checkConfiguration(input.provider, input.configuration);
   const credentials = checkCredentials(definition, input.credentials ?? {});
+  await checkCorrelation(services, tenant, definition);
   const { seconds, value, error } = await measure(services, () =>
-    withUnsavedSource(services, definition, credentials, (opened) => withinRequestTime(inspect(opened))),
+    withinRequestTime(withUnsavedSource(services, definition, credentials, inspect)),
   );
   return error
     ? { success: false, status: 'failed', response_time: seconds, error: error.message, error_kind: error.kind }
@@ -91,8 +93,8 @@ export async function checkHealth(
 ): Promise<z.infer<typeof healthSchema>> {
   const url = connection.healthCheckUrl;
   const { seconds, error } = await measure(services, () =>
-    withSource(services, connection, { purpose: 'health', actor }, ({ source }) =>
-      withinRequestTime(url && source.checkUrl ? source.checkUrl(url) : source.ping()),
+    askSource(services, connection, { purpose: 'health', actor }, ({ source }) =>
+      url && source.checkUrl ? source.checkUrl(url) : source.ping(),
     ),
   );
   const isDegraded = error ? error.kind === 'rate_limited' : seconds > SLOW_SECONDS;

@@ -1,5 +1,8 @@
 import * as z from 'zod';
+import { isFieldName } from '../correlation/match.ts';
 import { DAY, SECOND } from '../time.ts';
+
+const fieldName = z.string().trim().max(500).refine(isFieldName, 'must name a field, such as email');
 
 /** The part of `configuration` that means the same for every provider. */
 export const optionsSchema = z.object({
@@ -20,8 +23,8 @@ export const optionsSchema = z.object({
   correlate: z
     .strictObject({
       connection_id: z.int().positive(),
-      local: z.string().trim().min(1),
-      remote: z.string().trim().min(1),
+      local: fieldName,
+      remote: fieldName,
       collection: z.string().optional(),
     })
     .optional()

@@ -1,8 +1,9 @@
 import type { Connection } from '../connections/connection.ts';
+import type { ConnectionOptions } from '../connections/options.ts';
 import { findConnection } from '../connections/store.ts';
 import { fingerprint } from '../json.ts';
 import { commit, isEmpty } from '../ledger/commit.ts';
-import { isPublished, notesOf, parseLine, toLine } from '../ledger/entry.ts';
+import { isPublished, type Notes, notesOf, parseLine, toLine } from '../ledger/entry.ts';
 import type { Lines } from '../ledger/layer.ts';
 import { idFault } from '../ledger/record-id.ts';
 import type { RecordSet } from '../ledger/record-set.ts';
@@ -14,11 +15,18 @@ import { allPairs, compare, type Pair, type Verdict } from '../reconcile/compari
 import { type Count, countLoss } from '../reconcile/losses.ts';
 import { Outcome } from '../reconcile/outcome.ts';
 import { correlatedCollection, type Definition, storedName } from '../sources/definition.ts';
-import { matchValue } from './match.ts';
+import { readSyncState } from '../sync/sync-state.ts';
+import { compileMappedField } from './match.ts';
 
 const MAX_ATTEMPTS = 10;
+const NO_CANDIDATES =
+  'No user of the other connection has a value for correlate.remote. Publish that field with a mapping rule there, and sync it.';
+
+export type Correlate = NonNullable<ConnectionOptions['correlate']>;
 
 export interface JoinReport {
+  /** The users that have a value in the remote field. */
+  candidates: number;
   matched: number;
   unmatched: Count;
   ambiguous: Count;
@@ -38,15 +46,11 @@ function markKey(connectionId: number): Key {
 }
 
 /** Ids by the value that they are matched on. */
-async function indexBy(
-  set: RecordSet,
-  valueIn: (line: string) => string | undefined,
-): Promise<Map<string | undefined, string[]>> {
-  const index = new Map<string | undefined, string[]>();
+async function indexBy(set: RecordSet, valueIn: (line: string) => string | undefined): Promise<Map<string, string[]>> {
+  const index = new Map<string, string[]>();
   await set.visit((line, id) => {
-    if (!isPublished(line)) return;
-    const value = valueIn(line);
-    if (!index.get(value)?.push(id)) index.set(value, [id]);
+    const value = isPublished(line) ? valueIn(line) : undefined;
+    if (value !== undefined && !index.get(value)?.push(id)) index.set(value, [id]);
   });
   return index;
 }
@@ -55,11 +59,15 @@ async function indexBy(
 async function matchRecords(
   records: RecordSet,
   users: RecordSet,
-  remoteField: string,
+  { local, remote }: Correlate,
 ): Promise<{ lines: Lines; report: JoinReport }> {
-  const usersByValue = await indexBy(users, (line) => matchValue(parseLine(line).record ?? {}, remoteField));
-  const recordsByValue = await indexBy(records, (line) => notesOf(line).match);
+  const readRemote = compileMappedField(remote);
+  // A value that was read from another field could equal a stranger's.
+  const readLocal = ({ match, matchField }: Notes): string | undefined => (matchField === local ? match : undefined);
+  const usersByValue = await indexBy(users, (line) => readRemote(parseLine(line).record ?? {}));
+  const recordsByValue = await indexBy(records, (line) => readLocal(notesOf(line)));
   const report: JoinReport = {
+    candidates: usersByValue.values().reduce((sum, ids) => sum + ids.length, 0),
     matched: 0,
     unmatched: { count: 0, examples: [] },
     ambiguous: { count: 0, examples: [] },
@@ -68,10 +76,10 @@ async function matchRecords(
   await records.visit((line, sourceId) => {
     if (!isPublished(line)) return;
     const { notes, record } = parseLine(line);
-    const [userId, ...otherUsers] = (notes.match !== undefined && usersByValue.get(notes.match)) || [];
+    const value = readLocal(notes) ?? '';
+    const [userId, ...otherUsers] = usersByValue.get(value) ?? [];
     if (userId === undefined || idFault(userId)) return countLoss(report.unmatched, sourceId);
-    if (otherUsers.length > 0 || recordsByValue.get(notes.match)?.length !== 1)
-      return countLoss(report.ambiguous, sourceId);
+    if (otherUsers.length > 0 || recordsByValue.get(value)?.length !== 1) return countLoss(report.ambiguous, sourceId);
     report.matched++;
     lines.set(userId, toLine({ id: userId, notes: { sourceId }, record }));
   });
@@ -87,6 +95,17 @@ async function remoteState(services: Services, connection: Connection, remoteId:
   return remote?.tenant === connection.tenant ? readState(services, remoteId) : undefined;
 }
 
+/** A new setting waits for the full sync that reads the records under it. Applied sooner, it would unkey them all. */
+async function settingInForce(
+  services: Services,
+  connectionId: number,
+  definition: Definition,
+): Promise<Correlate | undefined> {
+  const baseline = (await readSyncState(services, connectionId))?.baseline;
+  if (!baseline) return definition.options.correlate;
+  return baseline.correlatedCollection === correlatedCollection(definition) ? baseline.correlate : undefined;
+}
+
 /**
  * Brings a correlated collection up to date with both sides, in a revision of its own. It does nothing where
  * neither side has changed, so it is safe to call at any time.
@@ -96,13 +115,14 @@ export async function join(
   connection: Connection,
   definition: Definition,
 ): Promise<{ report: JoinReport; revision?: Revision } | undefined> {
-  const { correlate } = definition.options;
   const collection = correlatedCollection(definition);
-  if (!correlate || collection === undefined) return undefined;
+  if (collection === undefined) return undefined;
 
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
     // Our side first: a join that saw an older remote side then cannot commit after one that saw a newer.
     const state = await readState(services, connection.id);
+    const correlate = await settingInForce(services, connection.id, definition);
+    if (!correlate) return undefined;
     const remote = await remoteState(services, connection, correlate.connection_id);
     const records = state.sets.get(storedName(definition, collection));
     if (!records) return undefined;
@@ -111,11 +131,7 @@ export async function join(
     if (mark?.own === seen.own && mark.remote === seen.remote && mark.rule === seen.rule)
       return { report: mark.report };
 
-    const { lines, report } = await matchRecords(
-      records,
-      remote ? recordSet(remote, 'users') : state.empty,
-      correlate.remote,
-    );
+    const { lines, report } = await matchRecords(records, remote ? recordSet(remote, 'users') : state.empty, correlate);
     const outcome = new Outcome(state.totals);
     const pairs = allPairs(recordSet(state, collection), state.empty.with(lines));
     await compare(outcome, {
@@ -138,10 +154,11 @@ export async function join(
   throw new ConflictError(`Connection ${connection.id} changes too fast to be joined.`);
 }
 
-export function joinWarnings({ unmatched, ambiguous }: JoinReport): string[] {
+export function joinWarnings({ candidates, unmatched, ambiguous }: JoinReport): string[] {
   const describe = ({ count, examples }: Count, what: string): string[] =>
     count === 0 ? [] : [`${count} record(s) are ${what}, and are not published. Examples: ${examples.join(', ')}`];
   return [
+    ...(candidates === 0 ? [NO_CANDIDATES] : []),
     ...describe(unmatched, 'unmatched: no user of the other connection has their value'),
     ...describe(ambiguous, 'ambiguous: several records or several users have their value'),
   ];

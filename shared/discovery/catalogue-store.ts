@@ -3,11 +3,19 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import { backOff, updateItem } from '../platform/items.ts';
 import { FORMAT_VERSION, type Services } from '../platform/ports.ts';
-import { type Catalogue, countFields, EMPTY_CATALOGUE } from './catalogue.ts';
+import { type Catalogue, countFields, EMPTY_CATALOGUE, isRaised } from './catalogue.ts';
 
 /** The small, changing part of a connection's catalogue. It points to objects that never change. */
 export interface CatalogueState {
-  catalogue?: { object: string; digest: string; schemaDigest: string; tables: number; fields: number };
+  catalogue?: {
+    object: string;
+    digest: string;
+    schemaDigest: string;
+    tables: number;
+    fields: number;
+    /** Among the tables that are collections. */
+    hasRaisedFields: boolean;
+  };
   vectors?: { object: string; model: string; isComplete: boolean };
   watchedTables: string[];
   /** The fingerprints of the names of the watched tables for which no model answered. */
@@ -21,7 +29,7 @@ export interface LoadedCatalogue {
 
 const EMPTY_STATE: CatalogueState = { watchedTables: [], fallbackTables: [] };
 const MAX_ATTEMPTS = 40;
-const CACHED_FIELDS = 300_000;
+export const CACHED_FIELDS = 300_000;
 
 const catalogues = new LRUCache<string, Catalogue>({
   maxSize: CACHED_FIELDS,
@@ -93,7 +101,15 @@ export async function changeCatalogue(
     const object = newObjectKey(connectionId, 'json.gz');
     await services.blobs.put(object, gzipSync(text, { level: 1 }));
     const { tables } = catalogue;
-    const pointer = { object, digest, schemaDigest, tables: tables.length, fields: countFields(tables) };
+    const hasRaisedFields = tables.some((table) => table.collection !== undefined && table.fields.some(isRaised));
+    const pointer = {
+      object,
+      digest,
+      schemaDigest,
+      tables: tables.length,
+      fields: countFields(tables),
+      hasRaisedFields,
+    };
     const state = await changeState(services, connectionId, (current) =>
       current.catalogue?.object === replaced?.object ? { ...current, catalogue: pointer } : undefined,
     );

@@ -20,6 +20,8 @@ export interface CatalogueField {
 
 export interface CatalogueTable {
   name: string;
+  /** The collection that its records are published in, if any. */
+  collection?: string;
   description?: string;
   fields: CatalogueField[];
 }
@@ -56,7 +58,7 @@ export interface Row {
 const DESCRIPTION_LENGTH = 500;
 const TYPE_LENGTH = 100;
 
-export function rowsOf({ tables }: Catalogue): Row[] {
+export function rowsOf({ tables }: Pick<Catalogue, 'tables'>): Row[] {
   return tables.flatMap((table) => table.fields.map((field) => ({ table, field })));
 }
 
@@ -75,6 +77,11 @@ export function labelsOf({ pattern, model, correction }: CatalogueField): Labels
       }
     : pattern;
   return correction ? { ...found, ...correction, confidence: 1 } : found;
+}
+
+/** Whether its sensitivity may be more than its name tells: a person set it, or a model raised it. */
+export function isRaised(field: CatalogueField): boolean {
+  return field.correction?.sensitivity !== undefined || labelsOf(field).sensitivity !== field.pattern.sensitivity;
 }
 
 function sourceTypeOf(field: CatalogueField, hasFallenBack: boolean): Entry['source_type'] {
@@ -112,6 +119,7 @@ function uniqueByName<T extends { name: string }>(items: T[]): T[] {
 export function plainTables(tables: SourceTable[]): PlainTable[] {
   return uniqueByName(tables).map((table) => ({
     name: table.name,
+    collection: table.collection,
     description: table.description?.slice(0, DESCRIPTION_LENGTH) || undefined,
     fields: uniqueByName(table.fields).map((field) => ({
       name: field.name,

@@ -1,12 +1,13 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import { Problem } from '../api/problem.ts';
 import type { Connection } from '../connections/connection.ts';
 import { connectionNotFound, findConnection } from '../connections/store.ts';
+import { SourceError } from '../connectors/source-error.ts';
 import { fingerprint } from '../json.ts';
 import { LIMITS } from '../limits.ts';
 import { loadModelSetting } from '../models/setting.ts';
 import type { Services } from '../platform/ports.ts';
 import { withSource } from '../sources/open-source.ts';
+import { withinRequestTime } from '../sources/time-limit.ts';
 import { SECOND } from '../time.ts';
 import { buildCatalogue, countFields, type PlainTable, plainTables } from './catalogue.ts';
 import { changeCatalogue, loadState } from './catalogue-store.ts';
@@ -65,12 +66,13 @@ export async function discoverInBackground(services: Services, connection: Conne
   return true;
 }
 
-async function within<T>(milliseconds: number, work: Promise<T>): Promise<T | undefined> {
-  const timer = new AbortController();
+/** Undefined where the source is too slow for a request. */
+async function schemaInTime(reading: Promise<Schema>, milliseconds: number): Promise<Schema | undefined> {
   try {
-    return await Promise.race([work, delay(milliseconds, undefined, { signal: timer.signal })]);
-  } finally {
-    timer.abort();
+    return await withinRequestTime(reading, milliseconds);
+  } catch (error) {
+    if (error instanceof SourceError && error.kind === 'timeout') return undefined;
+    throw error;
   }
 }
 
@@ -83,7 +85,7 @@ export async function discover(
 ): Promise<Discovery> {
   const deadline = services.clock.now() + inlineMs;
   const owner = { tenant: connection.tenant, connectionId: connection.id };
-  const schema = await within(inlineMs, readSchema(services, connection, actor));
+  const schema = await schemaInTime(readSchema(services, connection, actor), inlineMs);
   const isRunningAlready = (await findJob(services, connection.id, DISCOVERY_JOB))?.status === 'running';
   const { catalogue: known } = await loadState(services, connection.id);
   const found = {

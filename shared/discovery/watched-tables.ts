@@ -5,7 +5,7 @@ import { listConnections } from '../connections/store.ts';
 import { fingerprint } from '../json.ts';
 import { findModel } from '../models/client.ts';
 import type { Services } from '../platform/ports.ts';
-import { withSource } from '../sources/open-source.ts';
+import { askSource } from '../sources/open-source.ts';
 import { changeState, loadCatalogue, loadState } from './catalogue-store.ts';
 import { unansweredFields } from './classify-table.ts';
 import { EMBEDDING_JOB, jobKey, listJobs, queueJob, refOf, tableJobId } from './jobs.ts';
@@ -41,7 +41,7 @@ export async function watchTables(
   const { catalogue } = await loadCatalogue(services, connection.id);
   const known = new Set(catalogue.tables.map(({ name }) => name));
   if (!tables.every((name) => known.has(name))) {
-    const schema = await withSource(services, connection, { purpose: 'discovery', actor }, ({ source }) =>
+    const schema = await askSource(services, connection, { purpose: 'discovery', actor }, ({ source }) =>
       source.describe(),
     );
     for (const { name } of schema.tables) known.add(name);

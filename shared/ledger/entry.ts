@@ -14,6 +14,8 @@ export interface Notes {
   grant?: Grant;
   /** The value by which a correlated record finds its user. */
   match?: string;
+  /** The `correlate.local` under which `match` was read. */
+  matchField?: string;
   /** The source's id of a record that is keyed by a user's id. */
   sourceId?: string;
   /** Set while the entry is only observed, and not yet linked. Never committed. */

@@ -1,12 +1,11 @@
-import { setTimeout as wait } from 'node:timers/promises';
 import { invalid } from '../api/problem.ts';
 import { type Connection, policyPath } from '../connections/connection.ts';
-import type { Collection, Field, Source, SourceSchema } from '../connectors/contract.ts';
+import type { Collection, Field, SourceSchema } from '../connectors/contract.ts';
 import { SourceError } from '../connectors/source-error.ts';
 import type { JsonObject } from '../json.ts';
 import type { Services } from '../platform/ports.ts';
 import { loadDefinition } from '../sources/definition.ts';
-import { withSource } from '../sources/open-source.ts';
+import { askSource, type SourceUse } from '../sources/open-source.ts';
 import { SECOND } from '../time.ts';
 import type { Rules } from './contract.ts';
 import { dataSchema } from './data-schema.ts';
@@ -37,16 +36,16 @@ export function fieldsOf(schema: SourceSchema, collection: Collection): Field[] 
 }
 
 /** The live schema, or the reason why it cannot be had just now. */
-export async function tryDescribe(source: Source): Promise<SourceSchema | SourceError> {
-  const answered = new AbortController();
-  const tooSlow = new SourceError('timeout', 'The source did not list its fields in time.');
+export async function tryDescribe(
+  services: Services,
+  connection: Connection,
+  use: SourceUse,
+): Promise<SourceSchema | SourceError> {
   try {
-    return await Promise.race([source.describe(), wait(DESCRIBE_TIME, tooSlow, { signal: answered.signal })]);
+    return await askSource(services, connection, use, ({ source }) => source.describe(), DESCRIBE_TIME);
   } catch (error) {
     if (error instanceof SourceError) return error;
     throw error;
-  } finally {
-    answered.abort();
   }
 }
 
@@ -68,11 +67,14 @@ export async function replaceMappings(
   { collection, rules, actor }: { collection: Collection; rules: Rules; actor: string },
 ): Promise<string[]> {
   const plan = planMapping(collection, rules);
+  const { localField } = await loadDefinition(services, connection, { [collection.name]: rules });
+  if (localField?.isOnDemand) {
+    const message = `${localField.name} is correlate.local, whose value is stored, and so cannot be on_demand`;
+    throw invalid({ path: 'mappings', message });
+  }
   await saveRules(services, connection.id, collection.name, rules);
   if (Object.keys(rules).length === 0) return [];
-  const schema = await withSource(services, connection, { purpose: 'mappings', actor }, ({ source }) =>
-    tryDescribe(source),
-  );
+  const schema = await tryDescribe(services, connection, { purpose: 'mappings', actor });
   if (schema instanceof SourceError) return [...warnAboutRules(collection, plan, []), FIELDS_UNCHECKED];
   return warnAboutRules(collection, plan, fieldsOf(schema, collection));
 }
@@ -98,9 +100,7 @@ export async function connectionSchema(services: Services, connection: Connectio
   }
 
   const fieldNames = collections.some((collection) => collection.passThrough)
-    ? await withSource(services, connection, { purpose: 'schema', actor }, async ({ source }) =>
-        withRemembered(await tryDescribe(source)),
-      )
+    ? await withRemembered(await tryDescribe(services, connection, { purpose: 'schema', actor }))
     : undefined;
   const described = collections.map((collection) => ({
     collection,

@@ -93,8 +93,11 @@ export function compileMapper(collection: Collection, rules: Rules, options: Map
       if (step === managerStep) {
         const reference = asReference(value);
         if (reference !== undefined) result.managerReference = reference;
-      } else if (step === activeStep && showsActive) put(record, activeKeys, activeGiven(value), isUsers);
-      else if (value !== undefined) put(record, step.keys, value, isUsers);
+      } else if (step === activeStep && showsActive) {
+        // A rule that gives no answer must not leave the account looking active.
+        const isUnknown = value === undefined && source.active !== false;
+        put(record, activeKeys, isUnknown ? undefined : activeGiven(value), isUsers);
+      } else if (value !== undefined) put(record, step.keys, value, isUsers);
     }
     const inputs = lateInputs.capture(data);
     if (inputs) result.inputs = inputs;

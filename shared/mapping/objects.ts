@@ -11,6 +11,10 @@ export function valueAt(value: Json | undefined, keys: readonly string[]): Json 
   return found;
 }
 
+export function isEmptyValue(value: Json | undefined): boolean {
+  return value === undefined || (Array.isArray(value) && value.length === 0);
+}
+
 /** Sets or removes a value. Objects below `root` are copied on the way down, since others may share them. */
 export function setValueAt(root: JsonObject, keys: readonly string[], value: Json | undefined, depth = 0): void {
   const key = keys[depth] as string;

@@ -25,6 +25,10 @@ export function isOnDemand(step: Step): boolean {
   return step.rule.delivery === 'on_demand';
 }
 
+export function linkFieldsOf(collection: Collection): string[] {
+  return [...(collection.memberships ? ['groups'] : []), ...(collection.grantFields ?? [])];
+}
+
 export function isLinkName(name: string, linkFields: string[]): boolean {
   return linkFields.some((field) => isWithin(name, field));
 }
@@ -122,7 +126,7 @@ function checkStructural(collection: Collection, step: Step, plan: Plan): void {
 /** Throws a 422 where the rules are wrong. */
 export function planMapping(collection: Collection, rules: Rules): Plan {
   const overlay = overlayRules(collection, rules);
-  const linkFields = [...(collection.memberships ? ['groups'] : []), ...(collection.grantFields ?? [])];
+  const linkFields = linkFieldsOf(collection);
   const steps = inDependencyOrder(overlay.steps);
   const late = findLateSteps(collection, steps, linkFields);
   const readOnDemand = steps.filter(isOnDemand).flatMap(withBase).flatMap(sourceNames);

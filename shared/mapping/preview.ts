@@ -1,17 +1,17 @@
 import type { Connection } from '../connections/connection.ts';
 import type { Collection, Source, SourceRecord } from '../connectors/contract.ts';
 import { SourceError } from '../connectors/source-error.ts';
-import type { Json, JsonObject } from '../json.ts';
+import type { JsonObject } from '../json.ts';
 import { readState } from '../ledger/state.ts';
 import { LIMITS } from '../limits.ts';
 import { isShown, type LinkedRecord, linkRecords, mapLinked } from '../lookups/live.ts';
 import type { Services } from '../platform/ports.ts';
 import type { Definition } from '../sources/definition.ts';
-import { withSource } from '../sources/open-source.ts';
+import { askSource } from '../sources/open-source.ts';
 import { FIELDS_UNCHECKED, fieldsOf, tryDescribe } from './authoring.ts';
 import { compileMapper } from './compile.ts';
 import type { Rules } from './contract.ts';
-import { valueAt } from './objects.ts';
+import { isEmptyValue, valueAt } from './objects.ts';
 import { passThroughPlace } from './pass-through.ts';
 import { type Plan, planMapping } from './plan.ts';
 import { warnAboutRules } from './warnings.ts';
@@ -83,21 +83,20 @@ function mapSamples(
 }
 
 function outcomesOf(plan: Plan, samples: Sample[], records: JsonObject[]): RuleOutcome[] {
-  const isEmpty = (value: Json | undefined): boolean => value === undefined || (Array.isArray(value) && !value.length);
   return plan.steps.map(({ target, keys }) => {
     const errors = samples.flatMap((sample) => sample.errors.filter((error) => error.target === target));
     return {
       target,
-      empty: records.filter((record) => isEmpty(valueAt(record, keys))).length,
+      empty: records.filter((record) => isEmptyValue(valueAt(record, keys))).length,
       failed: errors.length,
       errors: [...new Set(errors.map((error) => error.message))],
     };
   });
 }
 
-function warnAboutDigits(collection: Collection, plan: Plan, records: JsonObject[]): string[] {
+function warnAboutDigits(collection: Collection, plan: Plan, fieldNames: string[], records: JsonObject[]): string[] {
   const untyped = plan.steps.filter((step) => !step.rule.type);
-  const columns = collection.passThrough ? [...new Set(records.flatMap((record) => Object.keys(record)))] : [];
+  const columns = collection.passThrough ? fieldNames : [];
   const passed = columns.map((target) => ({ target, keys: passThroughPlace(collection, plan, target) }));
   return [...untyped, ...passed]
     .filter(({ keys }) => keys && !IDENTIFIER.test(keys.at(-1) ?? ''))
@@ -127,21 +126,21 @@ export async function previewMappings(
 ): Promise<Preview> {
   const plan = planMapping(collection, rules);
   const use = { purpose: 'preview', actor, rules: { [collection.name]: rules } };
-  return withSource(services, connection, use, async (opened) => {
+  const { samples, whole } = await askSource(services, connection, use, async (opened) => {
     const records = await readSamples(opened.source, collection.name, limit);
-    const schema = await tryDescribe(opened.source);
-    const state = await readState(services, connection.id);
-    const linked = await linkRecords(services, connection, opened, state, records);
-    const { samples, whole } = mapSamples(opened, { collection, rules }, linked);
-    return {
-      collection: collection.name,
-      samples: withinReplySize(samples),
-      rules: outcomesOf(plan, samples, whole),
-      warnings: [
-        ...warnAboutRules(collection, plan, schema instanceof SourceError ? [] : fieldsOf(schema, collection)),
-        ...warnAboutDigits(collection, plan, whole),
-        ...(schema instanceof SourceError ? [FIELDS_UNCHECKED] : []),
-      ],
-    };
+    const linked = await linkRecords(services, connection, opened, await readState(services, connection.id), records);
+    return mapSamples(opened, { collection, rules }, linked);
   });
+  const schema = await tryDescribe(services, connection, use);
+  const fieldNames = new Set(samples.flatMap(({ before }) => Object.keys(before)));
+  return {
+    collection: collection.name,
+    samples: withinReplySize(samples),
+    rules: outcomesOf(plan, samples, whole),
+    warnings: [
+      ...warnAboutRules(collection, plan, schema instanceof SourceError ? [] : fieldsOf(schema, collection)),
+      ...warnAboutDigits(collection, plan, [...fieldNames], whole),
+      ...(schema instanceof SourceError ? [FIELDS_UNCHECKED] : []),
+    ],
+  };
 }

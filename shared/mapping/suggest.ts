@@ -1,5 +1,6 @@
 import type { Collection, Field } from '../connectors/contract.ts';
 import type { Rules } from './contract.ts';
+import { linkFieldsOf } from './plan.ts';
 import { STANDARD_TARGETS } from './standard-targets.ts';
 
 const PEOPLE = /(^|[._])(users?|employees?|workers?|contacts?|people|persons?|staff)$/i;
@@ -24,7 +25,7 @@ function kindOf(collection: Collection): keyof typeof STANDARD_TARGETS {
 export function suggestMappings(collection: Collection, fields: Field[]): Rules {
   const kind = kindOf(collection);
   const fieldsByName = Map.groupBy(fields, plainName);
-  const linkFields = [...(collection.memberships ? ['groups'] : []), ...(collection.grantFields ?? [])];
+  const linkFields = linkFieldsOf(collection);
   const suggestions: Rules = {};
   for (const [target, { names, type }] of Object.entries(STANDARD_TARGETS[kind])) {
     const candidates = names.split(' ').flatMap((name) => fieldsByName.get(name) ?? []);

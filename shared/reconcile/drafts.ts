@@ -1,5 +1,4 @@
 import type { RecordRef, SkippedRecord, SourceRecord } from '../connectors/contract.ts';
-import { matchValue } from '../correlation/match.ts';
 import { type Entry, type Line, type Notes, removalLine, toDraftLine } from '../ledger/entry.ts';
 import { sortedUnique } from '../ledger/group-graph.ts';
 import type { Lines } from '../ledger/layer.ts';
@@ -34,9 +33,10 @@ export function draftEntry(definition: Definition, source: SourceRecord, problem
   const reference = draft.managerReference?.trim();
   if (reference) notes.managerAlias = definition.connector.alias?.(reference) ?? reference.toLowerCase();
   notes.inputs = draft.inputs;
-  const { correlate } = definition.options;
-  if (correlate && source.collection === correlatedCollection(definition)) {
-    notes.match = matchValue(draft.record, correlate.local) ?? matchValue(source.data, correlate.local);
+  const { localField } = definition;
+  if (localField && source.collection === correlatedCollection(definition)) {
+    notes.match = localField.read(draft.record, source.data);
+    notes.matchField = localField.name;
   }
   return { id: source.id, notes, record: draft.record };
 }

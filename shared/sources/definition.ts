@@ -5,6 +5,7 @@ import { loadConfiguration } from '../connections/store.ts';
 import type { Collection, Connector } from '../connectors/contract.ts';
 import { findConnector } from '../connectors/registry.ts';
 import { SourceError } from '../connectors/source-error.ts';
+import { compileLocalField, type LocalField } from '../correlation/match.ts';
 import { fingerprint, type JsonObject } from '../json.ts';
 import { compileMapper } from '../mapping/compile.ts';
 import type { Mapper } from '../mapping/contract.ts';
@@ -21,6 +22,8 @@ export interface Definition {
   /** Whether `users` and `groups` are linked by memberships. */
   hasMemberships: boolean;
   mappers: Map<string, Mapper>;
+  /** Where a collection is correlated. */
+  localField?: LocalField;
   /** When it changes, what earlier syncs read no longer serves, and the next one is full. */
   fingerprint: string;
 }
@@ -54,6 +57,10 @@ export function buildDefinition(provider: string, sent: JsonObject, rules: Rules
     ),
     fingerprint: fingerprint([configuration, collections, rules, includeInactive, options.correlate]),
   };
+  const correlated = collections.find(({ name }) => name === correlatedCollection(definition));
+  if (correlated && options.correlate) {
+    definition.localField = compileLocalField(correlated, rules[correlated.name] ?? {}, options.correlate.local);
+  }
   compiled.set(cacheKey, definition);
   return definition;
 }
@@ -74,6 +81,15 @@ export async function loadDefinition(
 /** The collection whose records are keyed by another connection's users, if there is one. */
 export function correlatedCollection({ options, collections }: Definition): string | undefined {
   return options.correlate && (options.correlate.collection ?? collections[0]?.name);
+}
+
+/** By collection, the source paths that the rules and the correlation read. */
+export function mappedPathsOf(definition: Definition): Record<string, string[]> {
+  const matchedOn = (name: string): string[] =>
+    (name === correlatedCollection(definition) && definition.localField?.sourcePaths) || [];
+  return Object.fromEntries(
+    [...definition.mappers].map(([name, mapper]) => [name, [...new Set([...mapper.sourcePaths, ...matchedOn(name)])]]),
+  );
 }
 
 /** Where the ledger keeps a collection under the source's own ids. A correlated one is published from there. */

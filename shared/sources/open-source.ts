@@ -10,8 +10,9 @@ import type { HttpClient } from '../outbound/contract.ts';
 import { createGuard } from '../outbound/guard.ts';
 import { outboundClient } from '../outbound/service-client.ts';
 import type { Services } from '../platform/ports.ts';
-import { type Definition, loadDefinition } from './definition.ts';
+import { type Definition, loadDefinition, mappedPathsOf } from './definition.ts';
 import { redactError } from './redact.ts';
+import { withinRequestTime } from './time-limit.ts';
 
 export interface OpenedSource extends Definition {
   source: Source;
@@ -32,7 +33,7 @@ async function useSource<T>(
   startSession: (profile: OAuthProfile, http: HttpClient) => OAuthSession,
   work: (opened: OpenedSource) => Promise<T>,
 ): Promise<T> {
-  const { connector, configuration, mappers } = definition;
+  const { connector, configuration } = definition;
   const credentials = connector.credentials.parse(sent);
   const http = outboundClient(services);
   const profile = connector.oauth?.(configuration, credentials);
@@ -42,7 +43,7 @@ async function useSource<T>(
     http,
     guard: createGuard(services.settings.egress),
     oauth: profile && startSession(profile, http),
-    mappedPaths: Object.fromEntries([...mappers].map(([name, mapper]) => [name, mapper.sourcePaths])),
+    mappedPaths: mappedPathsOf(definition),
     now: () => services.clock.now(),
     sleep: (time) => services.clock.sleep(time),
   });
@@ -80,6 +81,17 @@ export async function withSource<T>(
   } finally {
     await audited;
   }
+}
+
+/** `withSource` while a caller waits. The limit covers the closing too, which may wait behind a query that hangs. */
+export function askSource<T>(
+  services: Services,
+  connection: Connection,
+  use: SourceUse,
+  work: (opened: OpenedSource) => Promise<T>,
+  milliseconds?: number,
+): Promise<T> {
+  return withinRequestTime(withSource(services, connection, use, work), milliseconds);
 }
 
 /** Opens a source that is not stored, and stores nothing for it. */

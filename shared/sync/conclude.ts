@@ -61,6 +61,7 @@ async function markSynced(
     watermark: isChecked ? settlement.result.watermark : undefined,
     rules: Object.fromEntries([...opened.mappers].map(([name, mapper]) => [name, mapper.fingerprints])),
     correlatedCollection: correlatedCollection(opened),
+    correlate: opened.options.correlate,
   };
   await changeSyncState(services, connection.id, (state) =>
     state.queue[0]?.id === run.id

@@ -19,7 +19,7 @@ async function tellOthers(services: Services, connection: Connection, revisions:
       cause: { ...cause },
       // Not the ids: a key can be an attribute's value, such as an e-mail address.
       records_changed: touched?.length ?? null,
-      record_counts: totals.records,
+      record_counts: Object.fromEntries(connection.collections.map((name) => [name, totals.records[name] ?? 0])),
     });
   }
   for (const follower of await listFollowers(services, connection.id)) {

@@ -1,5 +1,5 @@
 import type { Connection } from '../connections/connection.ts';
-import type { JoinReport } from '../correlation/join.ts';
+import type { Correlate, JoinReport } from '../correlation/join.ts';
 import type { Json, JsonObject } from '../json.ts';
 import { sortableNumber, updateItem } from '../platform/items.ts';
 import type { Key, Services } from '../platform/ports.ts';
@@ -47,6 +47,7 @@ export interface Baseline {
   /** `Mapper.fingerprints` by collection, to tell a loss that a mapping change asked for. */
   rules: Record<string, Record<string, string>>;
   correlatedCollection?: string;
+  correlate?: Correlate;
 }
 
 /** One item for each connection. Having the runs in it makes "one run at a time" a single conditional write. */

@@ -44,7 +44,7 @@ export const runSchema = z.object({
     .optional(),
   approved_by: z.string().optional(),
   schema_drift: z.array(z.record(z.string(), z.unknown())).optional(),
-  correlation: z.object({ matched: z.int(), unmatched: count, ambiguous: count }).optional(),
+  correlation: z.object({ candidates: z.int(), matched: z.int(), unmatched: count, ambiguous: count }).optional(),
 });
 export type RunView = z.infer<typeof runSchema>;
 

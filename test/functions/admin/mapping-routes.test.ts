@@ -158,3 +158,13 @@ test('a field that the source drops shows on the run, and the schema outlasts an
   const { assets } = (await call('GET', '/schema')).body.properties;
   expect(Object.keys(assets.additionalProperties.properties)).toEqual(['id', 'tier', 'owner_id']);
 });
+
+test("a preview warns of digits among a user's passed-through fields", async () => {
+  const { connect } = await demoDirectory();
+  const source = await startDoubleServer(() => ({ json: [{ id: '1', level: '2' }] }));
+  onTestFinished(() => source.close());
+  const configuration = { endpoint: source.url, collections: [{ name: 'users', path: '/users', key: 'id' }] };
+  const { call } = await connect({ provider: 'rest', configuration, credentials: {} });
+  const { warnings } = (await call('POST', '/mappings/preview', {})).body;
+  expect(warnings).toEqual([expect.stringContaining('level: it holds digits')]);
+});

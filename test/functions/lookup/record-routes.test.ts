@@ -1,8 +1,7 @@
 import { gunzipSync } from 'node:zlib';
-import { expect, onTestFinished, test } from 'vitest';
-import { workdayWorkers } from '../../../local/demo-data.ts';
-import { startWorkdayDouble } from '../../../local/doubles/workday/double.ts';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { demoDirectory } from '../../support/demo-directory.ts';
+import { eventually } from '../../support/eventually.ts';
 
 const SECRET = 'under-investigation';
 
@@ -108,21 +107,40 @@ test('a key for engines may look records up, but not read mappings', async () =>
   expect((await call('GET', '/mappings', undefined, { key })).status).toBe(403);
 });
 
-test("a correlated record is looked up by its user's id, for as long as it matches", async () => {
-  const { id, sync, connect } = await demoDirectory();
-  const workday = await startWorkdayDouble({ workers: workdayWorkers() });
-  onTestFinished(() => workday.close());
-  const hr = await connect({
-    provider: 'workday',
-    connection_type: 'hr',
-    configuration: { ...workday.configuration, correlate: { connection_id: id, local: 'email', remote: 'email' } },
-    credentials: workday.credentials,
-  });
+test('a correction in the catalogue shortens the lifetime at once, also of an answer that is cached', async () => {
+  const { api, call } = await demoDirectory();
+  const lifetime = async () => (await call('GET', '/records/users/u7?live=true')).headers.get('cache-control');
+  await call('POST', '/discover');
+  expect(await lifetime()).toBe('private, max-age=300');
+  await call('PUT', '/metadata', { table: 'users', column: 'profile.department', sensitivity: 'restricted' });
+  expect(await lifetime()).toBe('private, max-age=60');
+  const { body: entries } = await api.call('GET', '/audit-log?action=record.read_restricted');
+  expect(entries).toMatchObject([{ details: { fields: ['attributes.department'] } }]);
+  await call('DELETE', '/metadata?table=users&column=profile.department');
+  expect(await lifetime()).toBe('private, max-age=300');
+});
+
+test('a disabled connection serves what it published, and does not ask its source', async () => {
+  const { call, okta, sync } = await demoDirectory();
   await sync();
-  await hr.sync();
-  workday.update('E0007', { title: 'Director' });
-  expect((await hr.call('GET', '/records/employees/u7?fresh=true')).body.title).toBe('Director');
-  expect((await hr.call('GET', '/records/employees/E0007?fresh=true')).status).toBe(404);
-  workday.update('E0007', { email: 'other@corp.example' });
-  expect((await hr.call('GET', '/records/employees/u7?fresh=true')).status).toBe(404);
+  await call('PUT', '', { status: 'disabled' });
+  okta.requests.length = 0;
+  const statusOf = async (query) => (await call('GET', `/records/users/u7${query}`)).status;
+  expect(await Promise.all(['', '?live=true', '?fresh=true'].map(statusOf))).toEqual([200, 409, 409]);
+  expect(okta.count()).toBe(0);
+});
+
+test.each([
+  ['GET', '/records/users/u7?live=true', undefined],
+  ['POST', '/mappings/preview', {}],
+  ['PUT', '/watched-tables', { tables: ['users'] }],
+])('%s %s is a 503 before the gateway gives up on a source that hangs', async (method, path, body) => {
+  const { call, okta } = await demoDirectory();
+  okta.inject({ reply: 'hang', times: Infinity });
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const pending = call(method, path, body);
+  await eventually(() => expect(okta.count()).toBeGreaterThan(0));
+  vi.advanceTimersByTime(20_000);
+  expect((await pending).body).toMatchObject({ status: 503, detail: expect.stringContaining('within 20 s') });
 });

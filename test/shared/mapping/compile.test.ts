@@ -65,6 +65,13 @@ describe('the shape of a record', () => {
     expect([active(true, false), active(false, true), active('yes', undefined)]).toEqual([false, false, true]);
   });
 
+  test('a rule on active that fails does not leave the account active', () => {
+    const rules = { active: { source: 'enabled', type: 'boolean' } };
+    const active = (actual) =>
+      map(users, rules, { enabled: 'n/a' }, { includeInactive: true, active: actual }).record.attributes.active;
+    expect([active(true), active(undefined), active(false)]).toEqual([undefined, undefined, false]);
+  });
+
   test('a rule replaces, drops or reads the column of its name', () => {
     const rules = { level: { source: 'level', type: 'number' }, secret: null, n: { expression: 'record.n + 1' } };
     const { record, problems } = map(table, rules, { id: 7, level: 'n/a', secret: 'x', n: 1, other: false });
