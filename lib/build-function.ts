@@ -2,14 +2,11 @@
 // Usage: build-function <function name> <output folder> [<module with custom connectors>]
 import { dirname, extname, join } from 'node:path';
 import { build, type Plugin } from 'esbuild';
+import { BUNDLING } from './bundling.ts';
 
 // The tree has the same shape as TypeScript in a checkout and as JavaScript in an installed package.
 const ROOT = dirname(import.meta.dirname);
 const EXTENSION = extname(import.meta.filename);
-
-/** CommonJS packages inside an ES module still call `require` for Node's own modules. */
-const REQUIRE_SHIM =
-  "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);";
 
 function replaceCustomConnectors(replacement: string): Plugin {
   const placeholder = join(ROOT, 'shared', 'connectors', `custom${EXTENSION}`);
@@ -26,23 +23,12 @@ function replaceCustomConnectors(replacement: string): Plugin {
 const [name = '', outdir, customConnectors] = process.argv.slice(2);
 
 await build({
+  ...BUNDLING,
   absWorkingDir: ROOT,
   entryPoints: { [name]: join(ROOT, 'functions', name, `handler${EXTENSION}`) },
   outdir,
-  outExtension: { '.js': '.mjs' },
-  chunkNames: 'chunks/[name]-[hash]',
-  bundle: true,
-  // A dynamic import becomes a file of its own, which a cold start does not read.
-  splitting: true,
-  minify: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node24',
-  mainFields: ['module', 'main'],
-  external: ['pg-native'],
   // A custom connector must throw the same `SourceError` class that the functions catch.
   alias: { 'pipwell/connector': join(ROOT, 'shared', 'connectors', `index${EXTENSION}`) },
-  banner: { js: REQUIRE_SHIM },
   plugins: customConnectors ? [replaceCustomConnectors(customConnectors)] : [],
   logLevel: 'error',
 }).catch(() => {
