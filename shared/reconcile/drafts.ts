@@ -5,14 +5,15 @@ import type { Lines } from '../ledger/layer.ts';
 import { idFault } from '../ledger/record-id.ts';
 import { LIMITS } from '../limits.ts';
 import type { Draft } from '../mapping/contract.ts';
-import { correlatedCollection, type Definition, storedName } from '../sources/definition.ts';
+import { correlatedCollection, type Definition, isShown, storedName } from '../sources/definition.ts';
 import { RuleProblems } from './rule-problems.ts';
 
 function aliasesOf(source: SourceRecord, { record }: Draft): string[] | undefined {
   const email =
     source.collection === 'users' && typeof record.email === 'string' ? record.email.toLowerCase() : undefined;
   const aliases = source.aliases ?? [];
-  const all = email === undefined || aliases.includes(email) ? aliases : [...aliases, email];
+  // Member lists match aliases too, and people choose their own address: it must not spell an id, a login or a DN.
+  const all = !email || !/^[^|:=]+@[^|:=]+$/.test(email) || aliases.includes(email) ? aliases : [...aliases, email];
   return all.length > 1 ? sortedUnique(all) : all[0] === undefined ? undefined : all;
 }
 
@@ -20,7 +21,7 @@ function aliasesOf(source: SourceRecord, { record }: Draft): string[] | undefine
 export function draftEntry(definition: Definition, source: SourceRecord, problems: RuleProblems): Entry {
   const mapper = definition.mappers.get(source.collection);
   if (!mapper) throw new Error(`the connection has no collection "${source.collection}"`);
-  const isHidden = source.grant !== undefined || (source.active === false && !definition.options.include_inactive);
+  const isHidden = !isShown(definition, source);
   const draft = mapper.draft(source, isHidden ? undefined : problems.reporter(source.collection, source.id));
   const notes: Notes = {
     isDraft: true,

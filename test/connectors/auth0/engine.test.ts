@@ -63,3 +63,12 @@ test('syncs a tenant past the ceiling, pausing for its export', async () => {
   expect(Object.keys((await source.data()).users).sort()).toEqual(ids);
   expect(auth0.count(/users-exports/)).toBe(1);
 });
+
+test("an e-mail address that spells another user's id gains none of their roles", async () => {
+  const { tenant, source } = await start();
+  const ana = tenant.addUser('Ana', { user_id: 'samlp|corp|ana@corp.example' });
+  const other = tenant.addUser('Other', { email: ana });
+  tenant.addRole('admin', [ana]);
+  const { users } = await source.sync();
+  expect([users[ana].roles, users[other].roles]).toEqual([['admin'], []]);
+});

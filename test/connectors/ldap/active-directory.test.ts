@@ -4,6 +4,8 @@ import { conformanceCases, ODD_IDS } from '../../../shared/connectors/conformanc
 import { ldapConnector } from '../../../shared/connectors/ldap/connector.ts';
 import { guidText } from '../../../shared/connectors/ldap/syntaxes.ts';
 import { DAY, HOUR } from '../../../shared/time.ts';
+import { follow } from '../../support/followed-source.ts';
+import { memoryApi } from '../../support/memory-api.ts';
 import { collect, openSource } from '../../support/source.ts';
 
 const dnOf = (name) => `CN=${name.replace(/[,+"\\#]/g, '\\$&')},${DOMAIN}`;
@@ -125,6 +127,23 @@ test('the primary group holds its users, though it does not list them', async ()
   const holders = Object.keys(members).filter((group) => members[group].some((name) => ana.aliases.includes(name)));
   expect(holders).toEqual([users.id]);
   expect((await source.readRecord(ana)).memberOf).toEqual([users.id]);
+});
+
+test("a mail attribute that spells another user's DN or login gains none of their groups", async () => {
+  const { domain } = await setUp();
+  putUser(domain, 'Ana');
+  putUser(domain, 'Bo', { mail: dnOf('Ana') });
+  putUser(domain, 'Cy', { mail: 'uid:root@corp.example' });
+  domain.put(dnOf('Admins'), {
+    objectClass: 'group',
+    cn: 'Admins',
+    member: dnOf('Ana'),
+    memberUid: 'root@corp.example',
+  });
+  const { configuration, credentials } = domain.connection;
+  const { users } = await (await follow(memoryApi(), 'ldap', configuration, credentials)).sync();
+  const groupsByName = Object.fromEntries(Object.values(users).map(({ name, groups }) => [name, groups]));
+  expect(groupsByName).toEqual({ Ana: ['Admins'], Bo: [], Cy: [] });
 });
 
 test('an empty page with a cookie does not end the listing', async () => {
