@@ -9,7 +9,7 @@ import {
 } from 'jose';
 import * as z from 'zod';
 import { Problem } from '../api/problem.ts';
-import { createHttpClient } from '../outbound/http-client.ts';
+import { outboundClient } from '../outbound/service-client.ts';
 import type { OidcSettings, Services } from '../platform/ports.ts';
 import { HOUR, SECOND } from '../time.ts';
 import { type Caller, SCOPES, TENANT_PATTERN } from './caller.ts';
@@ -42,12 +42,8 @@ function withoutSlash(issuer: string): string {
   return issuer.replace(/\/$/, '');
 }
 
-async function discoverKeys({ settings, clock }: Services, issuer: string): Promise<JWTVerifyGetKey> {
-  const http = createHttpClient({
-    policy: settings.egress,
-    now: () => clock.now(),
-    sleep: (time) => clock.sleep(time),
-  });
+async function discoverKeys(services: Services, issuer: string): Promise<JWTVerifyGetKey> {
+  const http = outboundClient(services);
   const url = `${issuer}/.well-known/openid-configuration`;
   const document = discoverySchema.parse((await http.json({ url, timeoutMs: ISSUER_TIMEOUT, retries: 1 })).body);
   if (withoutSlash(document.issuer) !== issuer) throw new Error('The discovery document names another issuer.');

@@ -18,7 +18,7 @@ const ADVICE = {
   configuration: 'The token request was refused. Check the token URL and the grant types that the client may use.',
 } satisfies Partial<Record<SourceErrorKind, string>>;
 
-export interface FailedExchange {
+interface FailedExchange {
   profile: OAuthProfile;
   grantType: string;
   response: Response;

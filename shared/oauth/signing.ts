@@ -1,6 +1,7 @@
 import { createHash, createPrivateKey, type KeyObject, randomUUID } from 'node:crypto';
 import { exportJWK, generateKeyPair, importPKCS8, type JWK, SignJWT } from 'jose';
 import { SourceError } from '../connectors/source-error.ts';
+import { MINUTE } from '../time.ts';
 
 export interface SigningKey {
   key: Awaited<ReturnType<typeof importPKCS8>>;
@@ -10,6 +11,7 @@ export interface SigningKey {
 
 const CURVE_ALGORITHMS: Record<string, string> = { prime256v1: 'ES256', secp384r1: 'ES384', secp521r1: 'ES512' };
 const SHORTEST_RSA_KEY = 2048;
+const ASSERTION_LIFETIME = 3 * MINUTE;
 
 function parseKey(text: string): { key: KeyObject; jwk?: JWK } {
   if (text.startsWith('{')) {
@@ -72,7 +74,11 @@ export function signProof(
 export async function signGrantAssertion(
   privateKey: string | undefined,
   claims: { iss: string; sub: string; aud: string },
+  now: number,
 ): Promise<string> {
   const { key, alg, kid } = await importSigningKey(privateKey);
-  return new SignJWT(claims).setProtectedHeader({ alg, kid }).setExpirationTime('3m').sign(key);
+  return new SignJWT(claims)
+    .setProtectedHeader({ alg, kid })
+    .setExpirationTime(new Date(now + ASSERTION_LIFETIME))
+    .sign(key);
 }

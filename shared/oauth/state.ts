@@ -8,7 +8,7 @@ import type { Slot } from './token-store.ts';
 const STATE_LIFETIME = 10 * MINUTE;
 
 /** What the start of a browser flow leaves for its end. */
-export interface PendingFlow {
+interface PendingFlow {
   verifier: string;
   redirectUri: string;
   actor: string;

@@ -46,14 +46,17 @@ const replySchema = z.looseObject({
   expires_in: z.coerce.number().positive().max(1e10).optional().catch(undefined),
 });
 
+/** The library would also escape `-`, `_` and `.`, which many servers never unescape. */
+function basicPair({ clientId, clientSecret = '' }: OAuthProfile): string {
+  return btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(clientSecret)}`);
+}
+
 async function clientAuthentication(profile: OAuthProfile): Promise<oauth.ClientAuth> {
-  const { clientId, clientSecret, clientAuthentication: method } = profile;
+  const { clientSecret, clientAuthentication: method } = profile;
   if (method === 'private_key_jwt') return oauth.PrivateKeyJwt(await importSigningKey(profile.privateKey));
   if (method === 'none' || !clientSecret) return oauth.None();
   if (method !== 'client_secret_basic') return oauth.ClientSecretPost(clientSecret);
-  // The library also escapes `-`, `_` and `.`, which many servers never unescape.
-  const pair = btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(clientSecret)}`);
-  return (_server, _client, _body, headers) => headers.set('authorization', `Basic ${pair}`);
+  return (_server, _client, _body, headers) => headers.set('authorization', `Basic ${basicPair(profile)}`);
 }
 
 async function readJson(response: Response): Promise<unknown> {
@@ -127,7 +130,8 @@ export async function exchange(
   const { response, body } = await post(client, grantType, parameters, proofKey);
   const reply = response.ok ? replySchema.safeParse(body).data : undefined;
   if (!reply) {
-    const secrets = [profile.clientSecret, parameters.refresh_token, parameters.code, parameters.code_verifier];
+    const { refresh_token, code, code_verifier } = parameters;
+    const secrets = [basicPair(profile), profile.clientSecret, refresh_token, code, code_verifier];
     throw refusalError({ profile, grantType, response, body, secrets, now });
   }
   const lifetime = reply.expires_in ? reply.expires_in * SECOND : ASSUMED_LIFETIME;
@@ -151,11 +155,8 @@ export async function obtainTokens(client: TokenClient, previous?: Tokens): Prom
       return (await exchange(client, grant.type, parameters, previous)).tokens;
     }
     case 'jwt_bearer': {
-      const assertion = await signGrantAssertion(privateKey, {
-        iss: clientId,
-        sub: grant.subject,
-        aud: grant.audience,
-      });
+      const claims = { iss: clientId, sub: grant.subject, aud: grant.audience };
+      const assertion = await signGrantAssertion(privateKey, claims, client.now());
       return (await exchange(client, 'urn:ietf:params:oauth:grant-type:jwt-bearer', { assertion }, previous)).tokens;
     }
     case 'refresh_token': {

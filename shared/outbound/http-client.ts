@@ -9,7 +9,7 @@ import { backoff, requestedDelay } from './retry-delay.ts';
 import { describeUrl, statusError } from './status-error.ts';
 import { createTransport, type Exchange, type RawResponse, type Transport } from './transport.ts';
 
-export interface HttpClientOptions {
+interface HttpClientOptions {
   policy: EgressPolicy;
   now(): number;
   sleep(milliseconds: number): Promise<void>;

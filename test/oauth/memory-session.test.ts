@@ -145,9 +145,11 @@ test.each([
   ['a JWK set', JSON.stringify({ keys: [rsa.privateKey.export({ format: 'jwk' })] }), rsa],
 ])('the JWT bearer grant signs with %s', async (_, privateKey, { publicKey }) => {
   const grant = { type: 'jwt_bearer', subject: 'sync@corp.example', audience: 'https://login.example' };
-  const { header, sent } = await start({ grant, privateKey });
+  const { header, sent, clock } = await start({ grant, privateKey });
+  clock.advance(60 * MINUTE);
   await header();
-  const { payload } = await jwtVerify(sent('assertion'), publicKey, { requiredClaims: ['exp'] });
+  const { payload } = await jwtVerify(sent('assertion'), publicKey, { currentDate: new Date(clock.now()) });
+  expect(payload.exp).toBe(Math.floor((clock.now() + 3 * MINUTE) / 1000));
   expect(payload).toMatchObject({ iss: 'my-app', sub: grant.subject, aud: grant.audience });
 });
 
@@ -158,3 +160,10 @@ test.each([pem(rsa.publicKey, 'spki'), '{"kty": "RSA", "d": ', undefined])(
     await expect(header()).rejects.toThrow(/private_key in the credentials cannot be read/);
   },
 );
+
+test('a refusal that repeats the Basic header does not pass it on', async () => {
+  const { server, header } = await start({ clientAuthentication: 'client_secret_basic' });
+  const pair = btoa(`my-app:${encodeURIComponent(SECRET)}`);
+  server.inject({ reply: { status: 401, json: { error: 'invalid_client', error_description: `Got Basic ${pair}` } } });
+  await expect(header()).rejects.toThrow('Got Basic [redacted]');
+});

@@ -35,7 +35,7 @@ test("API calls go to the token reply's instance", async () => {
 });
 
 test('the JWT bearer flow signs in a pre-authorized user, and no other', async () => {
-  const { double, open } = await startOrg({ now: Date.now });
+  const { double, open } = await startOrg();
   double.tokens.publicKey = publicKey;
   const ping = (username) =>
     open(
