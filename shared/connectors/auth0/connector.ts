@@ -1,7 +1,8 @@
 import type { JsonObject } from '../../json.ts';
 import type { Connector, RecordRef, SourceRecord, SourceSchema } from '../contract.ts';
 import { declaredAndSampled } from '../kit/declared-fields.ts';
-import { pathSegment } from '../kit/links.ts';
+import { ownSegment, pathSegment } from '../kit/links.ts';
+import { isNotFound } from '../kit/not-found.ts';
 import {
   call,
   checkpointPage,
@@ -23,7 +24,7 @@ import {
   oauthProfile,
 } from './settings.ts';
 import { COLLECTIONS, GRANT_FIELDS, ORGANIZATION_FIELDS, TEMPLATE, USER_FIELDS } from './template.ts';
-import { profileFields, toUserRecord } from './user-record.ts';
+import { profileFields, toUserPage, toUserRecord } from './user-record.ts';
 import { searchUsers } from './user-search.ts';
 
 const MOST_COUNTED_ORGANIZATIONS = 150;
@@ -40,10 +41,10 @@ async function ping(api: Management): Promise<void> {
   const { body } = await call(api, '/roles', { page: 0, per_page: 1 });
   const [role] = parseNamed(parseList(body, 'roles').items, 'roles');
   const [organization] = await someOrganizations(api, 1);
-  if (role) await call(api, `/roles/${encodeURIComponent(role.id)}/users`, { take: 1 });
+  if (role) await call(api, `/roles/${ownSegment(role.id)}/users`, { take: 1 });
   if (api.configuration.group_roles) await call(api, '/groups', { take: 1 });
   if (organization) {
-    await call(api, `/organizations/${encodeURIComponent(organization.id)}/members`, {
+    await call(api, `/organizations/${ownSegment(organization.id)}/members`, {
       take: 1,
       fields: 'user_id,roles',
     });
@@ -53,7 +54,7 @@ async function ping(api: Management): Promise<void> {
 async function sample(api: Management, collection: string, limit: number): Promise<SourceRecord[]> {
   if (collection === 'groups') return (await someOrganizations(api, limit)).map(organizationRecord);
   const { items } = await searchUsers(api, { page: 0 }, Math.min(limit, PAGE_SIZE));
-  return items.slice(0, limit).map((user) => toUserRecord(user, profileFields(api.mappedPaths.users)));
+  return toUserPage(items.slice(0, limit), profileFields(api.mappedPaths.users)).records;
 }
 
 async function describe(api: Management): Promise<SourceSchema> {
@@ -93,11 +94,11 @@ async function readRecord(api: Management, { collection, id }: RecordRef): Promi
   if (!segment) return undefined;
   if (collection === 'groups') return readGroup(api, id);
   // Auth0 answers 400 for an id that names no provider.
-  const { status, body } = await call(api, `/users/${segment}`, undefined, {
+  const response = await call(api, `/users/${segment}`, undefined, {
     accept: id.includes('|') ? [404] : [400, 404],
   });
-  if (status !== 200) return undefined;
-  const record = toUserRecord(body, profileFields(api.mappedPaths.users));
+  if (response.status === 400 || isNotFound(response, 'Auth0')) return undefined;
+  const record = toUserRecord(response.body, profileFields(api.mappedPaths.users));
   return record.id === id ? { ...record, memberOf: await readMemberOf(api, id) } : undefined;
 }
 

@@ -1,6 +1,8 @@
 import * as z from 'zod';
 import type { JsonObject } from '../../json.ts';
 import type { Page, SourceRecord } from '../contract.ts';
+import { ownSegment, pathSegment } from '../kit/links.ts';
+import { isNotFound } from '../kit/not-found.ts';
 import { parseReply } from '../kit/parse-reply.ts';
 import { SourceError } from '../source-error.ts';
 import {
@@ -21,8 +23,6 @@ const groupsSchema = z.array(z.object({ id: z.string().min(1), member_type: z.st
 /** Some of a role's or an organization's members, and the checkpoint of the rest. */
 export type Part = Page & { next?: string };
 
-const segment = encodeURIComponent;
-
 export function organizationRecord({ id, name, display_name, metadata }: Named): SourceRecord {
   const data: JsonObject = { id, name, display_name: display_name ?? null, metadata: metadata ?? null };
   return { collection: 'groups', id, data };
@@ -37,8 +37,8 @@ function roleRecord(role: Named, organization?: Named): SourceRecord {
 
 async function findNamed(api: Management, kind: 'roles' | 'organizations', id: string): Promise<Named | undefined> {
   // An id of the wrong form is a 400.
-  const { status, body } = await call(api, `/${kind}/${segment(id)}`, undefined, { accept: [400, 404] });
-  return status === 200 ? parseNamed([body], kind)[0] : undefined;
+  const response = await call(api, `/${kind}/${ownSegment(id)}`, undefined, { accept: [400, 404] });
+  return response.status === 400 || isNotFound(response, 'Auth0') ? undefined : parseNamed([response.body], kind)[0];
 }
 
 /** A 404 for a list of members may only mean that their owner has just been deleted. */
@@ -52,10 +52,10 @@ async function confirmDeleted(api: Management, kind: 'roles' | 'organizations', 
 async function groupHolders(api: Management, role: Named): Promise<string[]> {
   const list = async (path: string, key: string): Promise<z.output<typeof groupsSchema>> =>
     parseReply(groupsSchema, await checkpointList(api, path, key), `Auth0's list of ${key}`);
-  const groups = new Set((await list(`/roles/${segment(role.id)}/groups`, 'groups')).map(({ id }) => id));
+  const groups = new Set((await list(`/roles/${ownSegment(role.id)}/groups`, 'groups')).map(({ id }) => id));
   const users: string[] = [];
   for (const group of groups) {
-    for (const { id, member_type: type = 'user' } of await list(`/groups/${segment(group)}/members`, 'members')) {
+    for (const { id, member_type: type = 'user' } of await list(`/groups/${ownSegment(group)}/members`, 'members')) {
       if (type === 'group') groups.add(id);
       if (type === 'user') users.push(id);
     }
@@ -66,7 +66,7 @@ async function groupHolders(api: Management, role: Named): Promise<string[]> {
 export async function* readRole(api: Management, role: Named, from?: string): AsyncIterable<Part> {
   const record = roleRecord(role);
   let isFound = false;
-  for await (const { items, next } of checkpointPages(api, `/roles/${segment(role.id)}/users`, 'users', { from })) {
+  for await (const { items, next } of checkpointPages(api, `/roles/${ownSegment(role.id)}/users`, 'users', { from })) {
     isFound = true;
     const direct = parseReply(membersSchema, items, "Auth0's list of a role's users").map((user) => user.user_id);
     const inherited = !next && api.configuration.group_roles ? await groupHolders(api, role) : [];
@@ -77,13 +77,16 @@ export async function* readRole(api: Management, role: Named, from?: string): As
 
 async function memberRoles(api: Management, organization: Named, userId: string): Promise<Named[]> {
   return (
-    (await offsetList(api, `/organizations/${segment(organization.id)}/members/${segment(userId)}/roles`, 'roles')) ??
-    []
+    (await offsetList(
+      api,
+      `/organizations/${ownSegment(organization.id)}/members/${ownSegment(userId)}/roles`,
+      'roles',
+    )) ?? []
   );
 }
 
 export async function* readOrganization(api: Management, organization: Named, from?: string): AsyncIterable<Part> {
-  const path = `/organizations/${segment(organization.id)}/members`;
+  const path = `/organizations/${ownSegment(organization.id)}/members`;
   let isFound = false;
   for await (const { items, next } of checkpointPages(api, path, 'members', { from, fields: 'user_id,roles' })) {
     isFound = true;
@@ -110,7 +113,7 @@ export async function* readOrganization(api: Management, organization: Named, fr
 
 /** The ids of the organizations and roles that a user is in now. */
 export async function readMemberOf(api: Management, userId: string): Promise<string[]> {
-  const path = `/users/${segment(userId)}`;
+  const path = `/users/${ownSegment(userId)}`;
   const { group_roles: withGroupRoles, organizations: withOrganizations = true } = api.configuration;
   const roles = withGroupRoles
     ? parseNamed(await checkpointList(api, `${path}/effective-roles`, 'roles'), 'roles')
@@ -128,6 +131,7 @@ export async function readMemberOf(api: Management, userId: string): Promise<str
 export async function readGroup(api: Management, id: string): Promise<SourceRecord | undefined> {
   const { role: roleId, organization: organizationId } = ROLE_ID.exec(id)?.groups ?? { organization: id };
   if (organizationId && api.configuration.organizations === false) return undefined;
+  if ([roleId, organizationId].some((part) => part && !pathSegment(part))) return undefined;
   const organization = organizationId ? await findNamed(api, 'organizations', organizationId) : undefined;
   if (organizationId && !organization) return undefined;
   if (!roleId) return organization && { ...organizationRecord(organization), memberOf: [] };

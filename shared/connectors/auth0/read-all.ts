@@ -1,13 +1,13 @@
 import * as z from 'zod';
 import type { Json } from '../../json.ts';
-import type { Page, SourceRecord } from '../contract.ts';
+import type { Page } from '../contract.ts';
 import { parseCursor } from '../kit/parse-reply.ts';
 import { SourceError } from '../source-error.ts';
 import { checkpointPages, type Management, type Named, OFFSET_CEILING, offsetList, parseNamed } from './management.ts';
 import { type Part, readOrganization, readRole } from './memberships.ts';
 import { exportSchema, readExport, startExport } from './user-export.ts';
-import { profileFields, toUserRecord } from './user-record.ts';
-import { nextPosition, searchPositionSchema, searchUsers } from './user-search.ts';
+import { profileFields, toUserPage } from './user-record.ts';
+import { isUnpaged, nextPosition, searchPositionSchema, searchUsers } from './user-search.ts';
 
 const EXPORT_PAGE = 1000;
 
@@ -30,20 +30,19 @@ type At<Stage extends Cursor['stage']> = Extract<Cursor, { stage: Stage }>;
 const ROLES_START: At<'roles'> = { stage: 'roles', done: [] };
 
 async function* exportedUsers(api: Management, fields: string[], start: At<'export'>): AsyncIterable<Page> {
-  let records: SourceRecord[] = [];
+  let batch: unknown[] = [];
   let usersRead = 0;
   for await (const user of readExport(api, start)) {
     usersRead += 1;
     if (usersRead <= start.usersRead) continue;
-    records.push(toUserRecord(user, fields));
-    if (records.length < EXPORT_PAGE) continue;
-    yield { records, cursor: { ...start, usersRead } };
-    records = [];
+    if (batch.push(user) < EXPORT_PAGE) continue;
+    yield { ...toUserPage(batch, fields), cursor: { ...start, usersRead } };
+    batch = [];
   }
   if (usersRead === 0 || usersRead < start.usersRead) {
     throw new SourceError('malformed', "Auth0's user export lacks users that the tenant has. Run the sync again.");
   }
-  yield { records, cursor: ROLES_START };
+  yield { ...toUserPage(batch, fields), cursor: ROLES_START };
 }
 
 /** A small tenant is searched. A large one is exported, and searched only if it refuses that. */
@@ -61,12 +60,14 @@ async function* users(api: Management, saved?: At<'search' | 'export'>): AsyncIt
   }
 
   for (;;) {
-    const records = list.items.map((user) => toUserRecord(user, fields));
+    const page = toUserPage(list.items, fields);
     const next = nextPosition(position, list);
-    if (!next) return yield { records, cursor: ROLES_START };
+    if (!next) return yield { ...page, cursor: ROLES_START };
     position = { stage: 'search', ...next };
-    yield { records, cursor: position };
+    yield { ...page, cursor: position };
+    const previous = list;
     list = await searchUsers(api, position);
+    if (position.page > 0 && isUnpaged(previous, list)) return yield { cursor: ROLES_START };
   }
 }
 

@@ -1,15 +1,13 @@
 import * as z from 'zod';
 import type { OAuthProfile } from '../../oauth/contract.ts';
 import { oauthToken } from '../kit/oauth-token.ts';
-import { optional, pastedOrigin, pastedSecret, pastedText } from '../kit/pasted.ts';
-
-const flag = optional(z.union([z.boolean(), z.stringbool()]));
+import { optional, pastedFlag, pastedOrigin, pastedSecret, pastedText } from '../kit/pasted.ts';
 
 export const configurationSchema = z.object({
   domain: pastedOrigin,
   audience: optional(pastedText.overwrite((audience) => audience.replace(/\/api\/v2$/, '$&/'))),
-  organizations: flag,
-  group_roles: flag,
+  organizations: optional(pastedFlag),
+  group_roles: optional(pastedFlag),
 });
 export const credentialsSchema = z.object({ oauth_token: oauthToken.extend({ client_secret: pastedSecret }) });
 

@@ -3,6 +3,7 @@ import { createGunzip } from 'node:zlib';
 import * as z from 'zod';
 import { LIMITS } from '../../limits.ts';
 import { HOUR, SECOND } from '../../time.ts';
+import { ownSegment } from '../kit/links.ts';
 import { parseReply } from '../kit/parse-reply.ts';
 import { SourceError } from '../source-error.ts';
 import { call, type Management } from './management.ts';
@@ -34,7 +35,7 @@ export async function startExport(api: Management, fields: string[]): Promise<Ex
 /** A fresh link to the file; it works for a minute. A slow job pauses the run, which costs nothing. */
 async function awaitLocation(api: Management, { job, startedAt }: Export): Promise<string> {
   for (const delay of POLL_DELAYS) {
-    const reply = await call(api, `/jobs/${encodeURIComponent(job)}`, undefined, { accept: [404] });
+    const reply = await call(api, `/jobs/${ownSegment(job)}`, undefined, { accept: [404] });
     if (reply.status === 404) throw new SourceError('resync', 'Auth0 no longer has the user export.');
     const { status = 'completed', location } = parseReply(jobSchema, reply.body, "Auth0's export job");
     if (status === 'failed' || status === 'expired' || api.now() - startedAt > LONGEST_EXPORT) {

@@ -1,5 +1,5 @@
 import { isJsonObject, type JsonObject } from '../../json.ts';
-import type { SourceRecord } from '../contract.ts';
+import type { Page, SourceRecord } from '../contract.ts';
 import { SourceError } from '../source-error.ts';
 import { GRANT_FIELDS, USER_FIELDS } from './template.ts';
 
@@ -19,9 +19,13 @@ export function profileFields(mappedPaths: string[] = []): string[] {
   return [...new Set([...STANDARD, ...mapped])].filter((name) => !DERIVED.includes(name));
 }
 
+function hasId(user: unknown): user is JsonObject & { user_id: string } {
+  return isJsonObject(user) && typeof user.user_id === 'string' && user.user_id !== '';
+}
+
 /** The same record from a search, an export or a read by id. */
 export function toUserRecord(user: unknown, fields: string[]): SourceRecord {
-  if (!isJsonObject(user) || typeof user.user_id !== 'string' || user.user_id === '') {
+  if (!hasId(user)) {
     throw new SourceError('malformed', 'Auth0 sent a user without a user_id. Check that domain is an Auth0 tenant.');
   }
   const { identities, ...data } = pick(user, fields);
@@ -29,4 +33,14 @@ export function toUserRecord(user: unknown, fields: string[]): SourceRecord {
     data.identities = identities.filter(isJsonObject).map((identity) => pick(identity, IDENTITY_FIELDS));
   }
   return { collection: 'users', id: user.user_id, data, active: (user.blocked ?? false) === false };
+}
+
+/** A user without an id is skipped. Where none has one, the reply is not a list of users. */
+export function toUserPage(users: unknown[], fields: string[]): Required<Pick<Page, 'records' | 'skipped'>> {
+  const usable = users.some(hasId) ? users.filter(hasId) : users;
+  const skip = { collection: 'users', reason: 'Auth0 sent it without a user_id.' };
+  return {
+    records: usable.map((user) => toUserRecord(user, fields)),
+    skipped: Array.from({ length: users.length - usable.length }, () => skip),
+  };
 }

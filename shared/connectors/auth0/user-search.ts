@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { JsonObject } from '../../json.ts';
+import { canonicalJson, type JsonObject } from '../../json.ts';
 import { SourceError } from '../source-error.ts';
 import { call, type List, type Management, OFFSET_CEILING, PAGE_SIZE, parseList } from './management.ts';
 
@@ -16,6 +16,11 @@ export async function searchUsers(api: Management, { since, page }: SearchPositi
     page,
   });
   return parseList(body, 'users');
+}
+
+/** A server that does not page at all answers each page with the same short list, and names no total. */
+export function isUnpaged(previous: List, { items, total }: List): boolean {
+  return total === undefined && items.length < PAGE_SIZE && canonicalJson(items) === canonicalJson(previous.items);
 }
 
 /** The last user's `updated_at`, if the page really is in that order. */

@@ -56,8 +56,9 @@ async function readToEnd(graph: Graph, first: GraphPage, take?: (entries: GraphO
 async function startFeed({ graph, selections }: Directory, resource: Resource): Promise<Feed | undefined> {
   const query = deltaQuery(resource, selections[resource]);
   const { status, body } = await graph.get(`/${resource}/delta?${query}&$deltatoken=latest`, [400, 404, 410, 501]);
-  if (status !== 200) return undefined;
-  return { link: await readToEnd(graph, parsePage(body)), query, doubted: [], deleted: [] };
+  const first = status === 200 ? parsePage(body) : undefined;
+  if (!first?.nextLink && !first?.deltaLink) return undefined;
+  return { link: await readToEnd(graph, first), query, doubted: [], deleted: [] };
 }
 
 /** Both feeds as of now. Null where the cloud has no delta queries, or cannot track what is mapped. */

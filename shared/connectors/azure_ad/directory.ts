@@ -1,5 +1,6 @@
 import { isJsonObject, type JsonObject } from '../../json.ts';
 import type { Page, SkippedRecord, SourceRecord } from '../contract.ts';
+import { ownSegment } from '../kit/links.ts';
 import { SourceError } from '../source-error.ts';
 import { type Graph, type GraphObject, type GraphPage, parseObject, parsePage } from './graph.ts';
 import { EXTENSION_HOLDER, readQuery, type Selection } from './selection.ts';
@@ -16,7 +17,7 @@ export interface Directory {
 }
 
 export function objectPath(resource: Resource, id: string): string {
-  return `/${resource}/${encodeURIComponent(id)}`;
+  return `/${resource}/${ownSegment(id)}`;
 }
 
 /** Links also lead to devices, contacts and directory roles. */
@@ -46,12 +47,16 @@ function toRecord(collection: Resource, object: GraphObject): SourceRecord {
 export function toRecords(
   collection: Resource,
   objects: GraphObject[],
+  withoutId = 0,
 ): { records: SourceRecord[]; skipped: SkippedRecord[] } {
   const isUsable = (object: GraphObject): boolean =>
     collection === 'groups' || typeof object.accountEnabled === 'boolean';
   return {
     records: objects.filter(isUsable).map((object) => toRecord(collection, object)),
-    skipped: objects.filter((object) => !isUsable(object)).map(({ id }) => ({ collection, id, reason: UNKNOWN_STATE })),
+    skipped: [
+      ...objects.filter((object) => !isUsable(object)).map(({ id }) => ({ collection, id, reason: UNKNOWN_STATE })),
+      ...Array.from({ length: withoutId }, () => ({ collection, reason: 'Microsoft Graph sent it without an id.' })),
+    ],
   };
 }
 
@@ -99,7 +104,7 @@ export async function readFirstMembers(graph: Graph, groups: string[]): Promise<
   const pages = new Map<string, GraphPage>();
   for (const [index, id] of groups.entries()) {
     if (bodies[index] !== undefined) pages.set(id, parsePage(bodies[index]));
-    else if ((await graph.get(`${objectPath('groups', id)}?$select=id`, [404])).status !== 404) {
+    else if ((await graph.getMany([`${objectPath('groups', id)}?$select=id`]))[0] !== undefined) {
       throw new SourceError(
         'unavailable',
         `Microsoft Graph has the group ${id}, but not its members. Try again later.`,

@@ -1,11 +1,12 @@
 import pMap from 'p-map';
 import * as z from 'zod';
-import type { JsonObject } from '../../json.ts';
+import { isJsonObject, type JsonObject } from '../../json.ts';
 import type { HttpResponse } from '../../outbound/contract.ts';
 import { requestedDelay } from '../../outbound/retry-delay.ts';
 import { SECOND } from '../../time.ts';
 import type { SourceContext } from '../contract.ts';
 import { sameOriginUrl } from '../kit/links.ts';
+import { isNotFound } from '../kit/not-found.ts';
 import { parseReply } from '../kit/parse-reply.ts';
 import { SourceError } from '../source-error.ts';
 
@@ -17,7 +18,7 @@ const BATCH_STATUSES = [400, 404, 405, 424, 501];
 
 const objectSchema = z.looseObject({ id: z.string().min(1) });
 const pageSchema = z.object({
-  value: z.array(objectSchema),
+  value: z.array(z.unknown()),
   '@odata.nextLink': z.string().nullish(),
   '@odata.deltaLink': z.string().nullish(),
 });
@@ -37,6 +38,8 @@ export type GraphObject = JsonObject & { id: string };
 
 export interface GraphPage {
   objects: GraphObject[];
+  /** How many entries had no id. */
+  unusable: number;
   nextLink?: string;
   deltaLink?: string;
 }
@@ -50,14 +53,20 @@ export interface Graph {
   follow(first: GraphPage, load?: (link: string) => Promise<GraphPage>): AsyncIterable<GraphPage>;
 }
 
+function hasId(entry: unknown): entry is GraphObject {
+  return isJsonObject(entry) && typeof entry.id === 'string' && entry.id !== '';
+}
+
 export function parseObject(body: unknown): GraphObject {
   return parseReply(objectSchema, body, 'an object from Microsoft Graph') as GraphObject;
 }
 
 export function parsePage(body: unknown): GraphPage {
   const page = parseReply(pageSchema, body, 'a list from Microsoft Graph');
+  const objects = page.value.filter(hasId);
   return {
-    objects: page.value as GraphObject[],
+    objects,
+    unusable: page.value.length - objects.length,
     nextLink: page['@odata.nextLink'] ?? undefined,
     deltaLink: page['@odata.deltaLink'] ?? undefined,
   };
@@ -92,8 +101,11 @@ export function createGraph(graphUrl: string, context: SourceContext<unknown, un
   }
 
   async function getOne(path: string): Promise<unknown> {
-    const { status, body } = await get(path, [404]);
-    return status === 404 ? undefined : body;
+    const response = await get(path, [404]);
+    // Where a link is missing, the stored one stays. A missing object is deleted, so Graph itself must say so.
+    const isLink = /^\/\w+\/[^/?]+\//.test(path);
+    const isMissing = isLink ? response.status === 404 : isNotFound(response, 'Microsoft Graph');
+    return isMissing ? undefined : response.body;
   }
 
   async function waitOut(items: z.output<typeof batchSchema>['responses']): Promise<void> {

@@ -32,7 +32,7 @@ async function firstPage({ graph, selections }: Directory, resource: Resource, s
 }
 
 /** Yields the member lists of large groups, and returns the rest of the page. */
-async function* readGroups({ graph }: Directory, { objects }: GraphPage): AsyncGenerator<Page, Page> {
+async function* readGroups({ graph }: Directory, { objects, unusable }: GraphPage): AsyncGenerator<Page, Page> {
   const firstMembers = await readFirstMembers(
     graph,
     objects.map(({ id }) => id),
@@ -46,6 +46,7 @@ async function* readGroups({ graph }: Directory, { objects }: GraphPage): AsyncG
     ...toRecords(
       'groups',
       objects.filter(({ id }) => firstMembers.has(id)),
+      unusable,
     ),
     memberLists,
   };
@@ -58,9 +59,10 @@ export async function* readAll(directory: Directory, cursor?: Json): AsyncIterab
   const watermark = saved ? saved.watermark : await startWatermark(directory);
 
   if (saved?.resource !== 'groups') {
-    for await (const { objects, nextLink: link } of graph.follow(await firstPage(directory, 'users', saved?.link))) {
+    const first = await firstPage(directory, 'users', saved?.link);
+    for await (const { objects, unusable, nextLink: link } of graph.follow(first)) {
       const next: Json = link ? { resource: 'users', link, watermark } : { resource: 'groups', watermark };
-      yield { ...toRecords('users', objects), cursor: next };
+      yield { ...toRecords('users', objects, unusable), cursor: next };
     }
   }
 

@@ -1,6 +1,7 @@
 import type { Json } from '../../json.ts';
 import type { MemberList, Page } from '../contract.ts';
 import { parseCursor } from '../kit/parse-reply.ts';
+import { SourceError } from '../source-error.ts';
 import {
   type Change,
   contradicts,
@@ -33,6 +34,11 @@ interface Reread {
   feed: Feed;
 }
 
+/** A 404 that is not Graph's own proves no deletion. A full listing settles it. */
+function listInstead(error: unknown): never {
+  throw error instanceof SourceError && error.status === 404 ? new SourceError('resync', error.message) : error;
+}
+
 /** A delta entry can be partial, late or a replay, so it only says which objects to read. */
 async function reread(
   directory: Directory,
@@ -43,10 +49,13 @@ async function reread(
 ): Promise<Reread> {
   const ids = [...new Set([...changes.keys(), ...previous.doubted, ...extraIds])];
   if (ids.length > MOST_CHANGES) throw tooManyChanges();
-  const { records, skipped, missing } = await readObjects(directory, collection, ids);
+  const { records, skipped, missing } = await readObjects(directory, collection, ids).catch(listInstead);
   const present = records.map(({ id }) => id);
   // A new object can reach the feed before the replica that answers reads.
   const awaited = missing.filter((id) => changes.get(id)?.isRemoved === false);
+  if (collection === 'groups' && (await readFirstMembers(directory.graph, awaited)).size > 0) {
+    throw new SourceError('resync', 'Microsoft Graph lists the members of a group that it cannot find.');
+  }
   const gone = missing.filter((id) => !awaited.includes(id));
   const disputed = records.filter((record) => {
     const change = changes.get(record.id);

@@ -51,6 +51,7 @@ export function graphUrl(configuration: Configuration): string {
 function endpoint(pasted: string, tenant: string, name: 'authorize' | 'token'): string {
   const url = pasted.replace(/%7Btenant[_-]?(id)?%7D/i, tenant);
   if (/\/(authorize|token)$/.test(url)) return url.replace(/\w+$/, name);
+  if (name === 'authorize' && /\/auth(orization)?$/.test(url)) return url;
   const authority = url.replace(/(\/oauth2)?\/v2\.0$/, '');
   const namesTenant = authority.toLowerCase().endsWith(`/${tenant.toLowerCase()}`);
   return `${authority}${namesTenant ? '' : `/${tenant}`}/oauth2/v2.0/${name}`;

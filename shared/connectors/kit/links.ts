@@ -31,3 +31,10 @@ export function sameOriginUrl(target: string, base: string | URL): URL {
 export function pathSegment(id: string): string | undefined {
   return /^\.{0,2}$/.test(id) || !id.isWellFormed() ? undefined : encodeURIComponent(id);
 }
+
+/** The same, for an id that the source itself gave. */
+export function ownSegment(id: string): string {
+  const segment = pathSegment(id);
+  if (segment !== undefined) return segment;
+  throw new SourceError('malformed', `The source gave the id ${JSON.stringify(id)}, which no URL can address.`);
+}

@@ -38,6 +38,9 @@ export const pastedHeaderName = pastedText
   .regex(/^[\w-]+$/, 'must be the name of an HTTP header')
   .refine((name) => !FRAMING_HEADER.test(name), 'is a header that Pipwell sets itself');
 
+/** True or false, also as a form sends it: in quotes. */
+export const pastedFlag = z.union([z.boolean(), z.stringbool()]);
+
 /** A whole number, also as a form sends it: in quotes. */
 export function pastedInteger(min: number, max: number): z.ZodType<number> {
   return z.preprocess(

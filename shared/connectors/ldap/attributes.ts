@@ -6,7 +6,7 @@ import { fileTime, generalizedTime, guidText, sidText } from './syntaxes.ts';
 
 const ATTRIBUTE_NAME = /^[a-z][a-z\d-]*$/i;
 const NEVER_READ =
-  /(passw(or)?d|pwd)(history)?\d*$|hash|secret|credential|pkcs12|^krb.*(key|data)$|privatekey|keypackage|photo|^thumbnail|^audio$/i;
+  /(passw(or)?d|pwd)(history)?\d*$|hash|secret(?!ar)|credential|pkcs12|^krb.*(key|data)$|privatekey|keypackage|photo|^thumbnail|^audio$/i;
 
 const GENERALIZED_TIMES = new Set(['createtimestamp', 'modifytimestamp', 'whencreated', 'whenchanged']);
 const FILE_TIMES = new Set(['accountexpires', 'pwdlastset', 'lastlogon', 'lastlogontimestamp']);

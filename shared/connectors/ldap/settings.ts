@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { pastedCertificate } from '../kit/certificate.ts';
-import { optional, pastedInteger, pastedPassword, pastedText } from '../kit/pasted.ts';
+import { optional, pastedFlag, pastedInteger, pastedPassword, pastedText } from '../kit/pasted.ts';
 import { normalizeDn } from './dn.ts';
 import { parseFilter } from './filter.ts';
 
@@ -34,7 +34,7 @@ export const configurationSchema = z.object({
     .describe('Users and groups are looked for anywhere below this entry.'),
   user_filter: optional(filter).describe('Which entries are users. Default: people and POSIX accounts.'),
   group_filter: optional(filter).describe('Which entries are groups. Default: the usual group classes.'),
-  start_tls: optional(z.union([z.boolean(), z.stringbool()])).describe('Encrypts an ldap:// connection.'),
+  start_tls: optional(pastedFlag).describe('Encrypts an ldap:// connection.'),
   ca_certificate: optional(pastedCertificate).describe("The PEM text of the server's certificate authority."),
   page_size: optional(pastedInteger(1, 1000)).describe('Entries per page. Default 500.'),
 });

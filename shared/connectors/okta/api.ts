@@ -1,8 +1,8 @@
-import { isJsonObject } from '../../json.ts';
 import type { Authorizer, HttpResponse } from '../../outbound/contract.ts';
 import type { SourceContext } from '../contract.ts';
 import { staticAuthorizer } from '../kit/authorizers.ts';
-import { parseLinks, sameOriginUrl } from '../kit/links.ts';
+import { ownSegment, parseLinks, sameOriginUrl } from '../kit/links.ts';
+import { isNotFound } from '../kit/not-found.ts';
 import { SourceError } from '../source-error.ts';
 import { Pacer } from './pacer.ts';
 import type { DirectoryCollection } from './records.ts';
@@ -10,6 +10,8 @@ import { explainRefusal } from './refusals.ts';
 import type { OktaConfiguration, OktaCredentials } from './settings.ts';
 
 export type OktaContext = SourceContext<OktaConfiguration, OktaCredentials>;
+
+export const PAGE_SIZE = 200;
 
 export interface ListPage {
   items: unknown[];
@@ -27,7 +29,11 @@ export function listPath(collection: DirectoryCollection, limit: number, filter?
 }
 
 export function recordPath(collection: DirectoryCollection, id: string): string {
-  return `/api/v1/${collection}/${encodeURIComponent(id)}`;
+  return `/api/v1/${collection}/${ownSegment(id)}`;
+}
+
+export function hasStatus(error: unknown, ...statuses: number[]): boolean {
+  return error instanceof SourceError && statuses.includes(error.status ?? 0);
 }
 
 export function assertUnfollowed(followed: Set<string>, link: string): void {
@@ -69,6 +75,16 @@ export class OktaApi {
   async page(path: string): Promise<ListPage> {
     const url = this.#url(path);
     return toListPage(await this.#get(url), url);
+  }
+
+  /** Undefined where the route is closed to these credentials, or missing. */
+  async findOptional(path: string): Promise<unknown> {
+    try {
+      return await this.find(path);
+    } catch (error) {
+      if (hasStatus(error, 400, 403, 404)) return undefined;
+      throw error;
+    }
   }
 
   /** Undefined if Okta says that there is no such thing. */
@@ -113,11 +129,7 @@ export class OktaApi {
 
   async #getExisting(url: URL): Promise<HttpResponse<unknown> | undefined> {
     const response = await this.#get(url, [404]);
-    if (response.status !== 404) return response;
-    // A proxy's own 404 page must not delete anybody.
-    if (isJsonObject(response.body)) return undefined;
-    const message = `${url.host} answered 404 with a page that is not Okta's. Check the domain and any proxy.`;
-    throw new SourceError('malformed', message, { status: 404 });
+    return isNotFound(response, 'Okta') ? undefined : response;
   }
 
   async #get(url: URL, accept?: number[]): Promise<HttpResponse<unknown>> {

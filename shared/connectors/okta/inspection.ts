@@ -3,8 +3,7 @@ import type { JsonObject } from '../../json.ts';
 import type { Field, SourceRecord, SourceSchema, SourceTable } from '../contract.ts';
 import { inferFields } from '../kit/infer-fields.ts';
 import { SourceError } from '../source-error.ts';
-import { type ListPage, listPath, type OktaApi } from './api.ts';
-import { PAGE_SIZE } from './listings.ts';
+import { type ListPage, listPath, type OktaApi, PAGE_SIZE } from './api.ts';
 import { type DirectoryCollection, toRecords } from './records.ts';
 import { ROLE_REMEDY } from './refusals.ts';
 import { GROUP_FIELDS, MFA_FIELD, USER_FIELDS } from './template.ts';
@@ -61,18 +60,8 @@ export async function summarize(api: OktaApi): Promise<JsonObject> {
   return { user_count: users.total, group_count: groups.total, counts_exact: users.isExact && groups.isExact };
 }
 
-/** Undefined where the route is closed to these credentials or missing: the sample then has to do. */
-async function readOptional(api: OktaApi, path: string): Promise<unknown> {
-  try {
-    return await api.find(path);
-  } catch (error) {
-    if (error instanceof SourceError && [400, 403, 404].includes(error.status ?? 0)) return undefined;
-    throw error;
-  }
-}
-
 async function declaredFields(api: OktaApi, schemaPath: string): Promise<Field[]> {
-  const { data } = profileSchema.safeParse(await readOptional(api, `/api/v1/meta/schemas/${schemaPath}`));
+  const { data } = profileSchema.safeParse(await api.findOptional(`/api/v1/meta/schemas/${schemaPath}`));
   return [data?.definitions.base, data?.definitions.custom].flatMap((definition) =>
     Object.entries(definition?.properties ?? {}).map(([name, property]) => ({
       name: `profile.${name}`,
@@ -87,7 +76,7 @@ async function declaredFields(api: OktaApi, schemaPath: string): Promise<Field[]
 async function declaredUserFields(api: OktaApi): Promise<Field[]> {
   const [fields, types] = await Promise.all([
     declaredFields(api, 'user/default'),
-    readOptional(api, '/api/v1/meta/types/user'),
+    api.findOptional('/api/v1/meta/types/user'),
   ]);
   for (const type of userTypesSchema.safeParse(types).data ?? []) {
     const schemaId = /\/(\w+)$/.exec(type._links.schema.href)?.[1];

@@ -1,19 +1,21 @@
 import * as z from 'zod';
 import { timestamp } from '../../time.ts';
 import type { Page } from '../contract.ts';
+import { pathSegment } from '../kit/links.ts';
 import { SourceError } from '../source-error.ts';
-import { assertUnfollowed, type ListPage, listPath, type OktaApi, recordPath } from './api.ts';
+import { assertUnfollowed, hasStatus, type ListPage, listPath, type OktaApi, PAGE_SIZE, recordPath } from './api.ts';
 import { addMfa } from './lookups.ts';
 import { idsOf, isEveryone, toRecords } from './records.ts';
 
-export const PAGE_SIZE = 200;
 const MEMBER_PAGE_SIZE = 1000;
 /** Each of these users costs a request, and a page should not span many rate-limit windows. */
 const MFA_PAGE_SIZE = 50;
+const DEACTIVATED = 'DEPROVISIONED';
+const NO_DEACTIVATED = 'Okta refused to list the deactivated users, so they count as deleted.';
 
 /** A listing under way, and the path of its next page. */
 const listingSchema = z.union([
-  z.object({ kind: z.enum(['users', 'groups']), path: z.string() }),
+  z.object({ kind: z.enum(['users', 'deactivated', 'groups']), path: z.string() }),
   z.object({ kind: z.enum(['members', 'everyone', 'newcomers']), path: z.string(), group: z.string() }),
 ]);
 
@@ -59,7 +61,10 @@ function movedSince(field: string, since: number): string {
 
 export function fullBacklog(withMfa: boolean): Backlog {
   // The plain listing leaves deactivated users out.
-  const deactivated = userListing(false, 'status eq "DEPROVISIONED"');
+  const deactivated: Listing = {
+    kind: 'deactivated',
+    path: listPath('users', PAGE_SIZE, `status eq "${DEACTIVATED}"`),
+  };
   return { listings: [userListing(withMfa), groupListing(), deactivated], groups: [] };
 }
 
@@ -79,7 +84,7 @@ async function readFiltered(api: OktaApi, path: string): Promise<ListPage> {
     return await api.page(path);
   } catch (error) {
     const asSearch = path.replace(/([?&])filter=/, '$1search=');
-    if (error instanceof SourceError && error.status === 400 && asSearch !== path) return api.page(asSearch);
+    if (hasStatus(error, 400) && asSearch !== path) return api.page(asSearch);
     throw error;
   }
 }
@@ -91,11 +96,24 @@ async function readUsers(listing: Listing, { api, withMfa }: ListingOptions): Pr
   return { page, listings: continued(listing, next) };
 }
 
+async function readDeactivated(listing: Listing, { api }: ListingOptions): Promise<Step> {
+  try {
+    const { items, next } = await readFiltered(api, listing.path);
+    const records = toRecords('users', items).records.filter(({ data }) => data.status === DEACTIVATED);
+    // A server that ignores the filter would only repeat the plain listing.
+    const isUnfiltered = items.length > 0 && records.length === 0;
+    return { page: { records }, listings: continued(listing, isUnfiltered ? undefined : next) };
+  } catch (error) {
+    if (hasStatus(error, 400)) return { page: { warnings: [NO_DEACTIVATED] }, listings: [] };
+    throw error;
+  }
+}
+
 async function readGroups(listing: Listing, { api, since }: ListingOptions): Promise<Step> {
   const { items, next } = await readFiltered(api, listing.path);
   const page = toRecords('groups', items);
   const listings = continued(listing, next);
-  if (since === undefined) return { page, listings, groups: idsOf(items) };
+  if (since === undefined) return { page, listings, groups: idsOf(items).filter(pathSegment) };
 
   const groups: string[] = [];
   for (const { id, data } of page.records) {
@@ -137,6 +155,8 @@ function readStep(listing: Listing, options: ListingOptions): Promise<Step> {
   switch (listing.kind) {
     case 'users':
       return readUsers(listing, options);
+    case 'deactivated':
+      return readDeactivated(listing, options);
     case 'groups':
       return readGroups(listing, options);
     case 'newcomers':

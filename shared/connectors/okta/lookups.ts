@@ -3,7 +3,7 @@ import { isJsonObject } from '../../json.ts';
 import type { RecordRef, SourceRecord } from '../contract.ts';
 import { pathSegment } from '../kit/links.ts';
 import { SourceError } from '../source-error.ts';
-import { type OktaApi, recordPath } from './api.ts';
+import { hasStatus, listPath, type OktaApi, PAGE_SIZE, recordPath } from './api.ts';
 import { idsOf, toRecord } from './records.ts';
 
 /** Okta enrols e-mail by itself, and a security question is only a second thing known. */
@@ -22,7 +22,7 @@ function readFactors(api: OktaApi, userId: string): Promise<unknown[] | undefine
 /** Sets `mfa_enabled` on the active users, at one request each. */
 export async function addMfa(api: OktaApi, users: SourceRecord[]): Promise<void> {
   await pMap(
-    users.filter(({ active }) => active),
+    users.filter(({ id, active }) => active && pathSegment(id)),
     async (user) => {
       const factors = await readFactors(api, user.id);
       if (factors) user.data.mfa_enabled = hasSecondFactor(factors);
@@ -48,10 +48,21 @@ async function readUser(api: OktaApi, id: string, withMfa: boolean): Promise<Sou
   return { ...user, memberOf: idsOf(groups) };
 }
 
+/** Many users lose access with a group, so it counts as deleted only if its member list is gone too. */
+async function findGroup(api: OktaApi, id: string): Promise<unknown> {
+  const path = recordPath('groups', id);
+  const item = await api.find(path).catch((error) => (hasStatus(error, 404) ? undefined : Promise.reject(error)));
+  if (item !== undefined || !(await api.findPage(`${path}/users?limit=1`))) return item;
+  const listed = await api.wholeList(listPath('groups', PAGE_SIZE, `id eq ${JSON.stringify(id)}`));
+  const found = listed?.find((group) => isJsonObject(group) && group.id === id);
+  if (!found) throw new SourceError('unavailable', `Okta found the members of ${id} but not the group. Try again.`);
+  return found;
+}
+
 export async function readRecord(api: OktaApi, ref: RecordRef, withMfa: boolean): Promise<SourceRecord | undefined> {
   if (pathSegment(ref.id) === undefined) return undefined;
   if (ref.collection === 'users') return readUser(api, ref.id, withMfa);
   if (ref.collection !== 'groups') return undefined;
-  const item = await api.find(recordPath('groups', ref.id));
+  const item = await findGroup(api, ref.id);
   return item === undefined ? undefined : { ...toRecord('groups', item), memberOf: [] };
 }

@@ -13,7 +13,7 @@ function isManagementScope(scope: string): boolean {
 function browserFlow(configuration: OktaConfiguration, { scopes = [] }: OAuthToken): OAuthProfile['authorization'] {
   const { domain, authorization_server: server, auth_url, token_url } = configuration;
   const isOrgServer = server === undefined || server === 'org';
-  const endpoints = isOrgServer ? `${domain}/oauth2/v1` : `${domain}/oauth2/${encodeURIComponent(server)}/v1`;
+  const endpoints = isOrgServer ? `${domain}/oauth2/v1` : `${domain}/oauth2/${server}/v1`;
   const tokenUrl = token_url ?? `${endpoints}/token`;
   // The browser flow only identifies a person, and a custom server refuses the management scopes.
   const given = scopes.filter((scope) => !isManagementScope(scope));

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Json } from '../../json.ts';
-import { DAY } from '../../time.ts';
+import { DAY, MINUTE } from '../../time.ts';
 import type { Page } from '../contract.ts';
 import { parseCursor } from '../kit/parse-reply.ts';
 import { changedSince, watermarkAt } from '../kit/watermark.ts';
@@ -11,12 +11,22 @@ import { logPathSince, readLog } from './system-log.ts';
 
 /** The System Log forgets after 90 days. */
 const OLDEST_WATERMARK = 85 * DAY;
+/** How long deletions may go unseen while the log is closed. */
+const LONGEST_BLINDNESS = 30 * MINUTE;
+const LOG_CLOSED =
+  "Okta's System Log cannot be read, so only a full sync finds deleted users and groups, and one replaces an " +
+  'incremental sync every 30 minutes. Grant okta.logs.read and an admin role that can view the log.';
 
-/** `log` is the path that the System Log is polled from. */
-const watermarkSchema = z.object({ at: z.string(), log: z.string().optional() });
+const watermarkSchema = z.object({
+  at: z.string(),
+  /** The path that the System Log is polled from. */
+  log: z.string().optional(),
+  /** While the log is closed: when deletions were last seen. */
+  blindSince: z.string().optional(),
+});
 const cursorSchema = z.object({ startedAt: z.number(), backlog: backlogSchema, log: z.string().optional() });
 
-export interface Reader {
+interface Reader {
   api: OktaApi;
   withMfa: boolean;
   now(): number;
@@ -53,6 +63,12 @@ export async function* readChanges({ api, withMfa, now }: Reader, saved: Json, c
   // Last, so that a deletion outranks a listing that still showed the record.
   let log = start.log ?? watermark.log ?? logPathSince(since, withMfa);
   for await (const [page, next] of readLog(api, log, withMfa)) {
+    if (!page) {
+      const at = startOfRead(api, startedAt);
+      const { blindSince = watermark.at } = watermark;
+      if (Date.parse(at) - Date.parse(blindSince) > LONGEST_BLINDNESS) throw new SourceError('resync', LOG_CLOSED);
+      return yield { warnings: [LOG_CLOSED], watermark: { at, log, blindSince } };
+    }
     const backlog = { listings: [], groups: [] };
     yield next === log ? page : { ...page, cursor: { startedAt, backlog, log: next } };
     log = next;

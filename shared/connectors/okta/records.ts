@@ -1,13 +1,16 @@
 import { isJsonObject, type JsonObject } from '../../json.ts';
 import type { Page, SourceRecord } from '../contract.ts';
+import { pathSegment } from '../kit/links.ts';
 import { SourceError } from '../source-error.ts';
 
 /** The last three are passing conditions of a working account. Any status not named here cannot sign in. */
 const CAN_SIGN_IN: ReadonlySet<unknown> = new Set(['ACTIVE', 'LOCKED_OUT', 'PASSWORD_EXPIRED', 'RECOVERY']);
-const OKTA_ID = /^00[ug][a-z0-9]{17}$/;
+const OKTA_ID = /^00[ug][a-z0-9]+$/;
 
-/** Users and groups are checked by hand: a sync reads millions, and needs only these two fields to be sound. */
-type OktaObject = JsonObject & { id: string; profile: JsonObject };
+const NEEDED = { users: 'an id, a status or a profile', groups: 'an id or a profile' };
+
+/** Users and groups are checked by hand: a sync reads millions, and needs only a few fields to be sound. */
+type OktaObject = JsonObject & { id: string };
 
 export type DirectoryCollection = 'users' | 'groups';
 
@@ -15,8 +18,14 @@ function idOf(item: unknown): string | undefined {
   return isJsonObject(item) && typeof item.id === 'string' && item.id !== '' ? item.id : undefined;
 }
 
-function isUsable(item: unknown): item is OktaObject {
-  return isJsonObject(item) && idOf(item) !== undefined && isJsonObject(item.profile);
+function isUsableGroup(item: unknown): item is OktaObject {
+  return isJsonObject(item) && pathSegment(idOf(item) ?? '') !== undefined && isJsonObject(item.profile);
+}
+
+/** Without a status a user is neither let in nor removed. Shutting one out takes no profile. */
+function isUsableUser(item: unknown): item is OktaObject {
+  if (!isJsonObject(item) || idOf(item) === undefined || typeof item.status !== 'string') return false;
+  return isJsonObject(item.profile) || !CAN_SIGN_IN.has(item.status);
 }
 
 /** Member lists match aliases too, so a profile value must never pass for somebody else's id. */
@@ -31,7 +40,7 @@ function aliasesOf({ login, email, employeeNumber }: JsonObject): string[] {
 }
 
 function toUser({ credentials, _links, _embedded, ...user }: OktaObject): SourceRecord {
-  const { profile } = user;
+  const profile = isJsonObject(user.profile) ? user.profile : {};
   const data: JsonObject = user;
   const fullName = [profile.firstName, profile.lastName].filter((part) => part && typeof part === 'string').join(' ');
   if (fullName) data.fullName = fullName;
@@ -47,7 +56,8 @@ export function toRecords(
   collection: DirectoryCollection,
   items: unknown[],
 ): Required<Pick<Page, 'records' | 'skipped'>> {
-  const reason = 'Okta sent it without an id or without a profile.';
+  const reason = `Okta sent it without ${NEEDED[collection]}.`;
+  const isUsable = collection === 'users' ? isUsableUser : isUsableGroup;
   return {
     records: items.filter(isUsable).map(collection === 'users' ? toUser : toGroup),
     skipped: items.filter((item) => !isUsable(item)).map((item) => ({ collection, id: idOf(item), reason })),
@@ -56,7 +66,7 @@ export function toRecords(
 
 export function toRecord(collection: DirectoryCollection, item: unknown): SourceRecord {
   const [record] = toRecords(collection, [item]).records;
-  if (!record) throw new SourceError('malformed', `Okta sent one of its ${collection} without an id or a profile.`);
+  if (!record) throw new SourceError('malformed', `Okta sent one of its ${collection} without ${NEEDED[collection]}.`);
   return record;
 }
 

@@ -1,17 +1,22 @@
 import * as z from 'zod';
 import { oauthToken } from '../kit/oauth-token.ts';
-import { optional, pastedOrigin, pastedSecret, pastedText, pastedUrl } from '../kit/pasted.ts';
+import { optional, pastedFlag, pastedOrigin, pastedSecret, pastedText, pastedUrl } from '../kit/pasted.ts';
 
 const ADMIN_CONSOLE_SUFFIX = /-admin(?=\.(?:okta\.com|oktapreview\.com|okta-emea\.com|okta-gov\.com|okta\.mil)$)/;
+
+// People also paste the server's issuer URL.
+const serverId = pastedText
+  .overwrite((text) => /\/oauth2\/([^/]+)/.exec(text)?.[1] ?? text)
+  .regex(/^[\w-]+$/, 'must be the id of an authorization server, such as default');
 
 export const configurationSchema = z.object({
   domain: pastedOrigin
     .overwrite((origin) => origin.replace(ADMIN_CONSOLE_SUFFIX, ''))
     .describe("The org's host or URL, such as acme.okta.com."),
-  authorization_server: optional(pastedText).describe('The id of the authorization server for the browser flow.'),
+  authorization_server: optional(serverId).describe('The id of the authorization server for the browser flow.'),
   auth_url: optional(pastedUrl).describe('Where the browser flow starts, if not on that server.'),
   token_url: optional(pastedUrl).describe("Where the browser flow's code is exchanged, if not on that server."),
-  mfa_enabled: optional(z.union([z.boolean(), z.stringbool()])).describe(
+  mfa_enabled: optional(pastedFlag).describe(
     'Publishes whether each user has a second factor, at one request for each user.',
   ),
 });

@@ -1,7 +1,7 @@
 import { timestamp } from '../../time.ts';
 import type { Page } from '../contract.ts';
 import { SourceError } from '../source-error.ts';
-import { assertUnfollowed, type ListPage, type OktaApi, queryString } from './api.ts';
+import { assertUnfollowed, hasStatus, type ListPage, type OktaApi, queryString } from './api.ts';
 import { changedRecords, eventSchema, FACTOR_EVENTS } from './events.ts';
 import { readRecord } from './lookups.ts';
 
@@ -10,10 +10,6 @@ const DELETED_COLLECTION = new Map([
   ['group.lifecycle.delete', 'groups'],
   ['system.import.group.delete', 'groups'],
 ]);
-
-const LOG_UNREADABLE =
-  "Okta's System Log cannot be read, so deleted users and groups stay until a webhook or the next full sync. " +
-  'Grant okta.logs.read and an admin role that can view the log.';
 
 export function logPathSince(since: number, withMfa: boolean): string {
   const eventTypes = [...DELETED_COLLECTION.keys(), ...(withMfa ? FACTOR_EVENTS : [])];
@@ -25,9 +21,8 @@ async function readLogPage(api: OktaApi, path: string): Promise<ListPage | undef
   try {
     return await api.page(path);
   } catch (error) {
-    const status = error instanceof SourceError ? error.status : undefined;
-    if (status === 403 || status === 404) return undefined;
-    if (status !== 400) throw error;
+    if (hasStatus(error, 403, 404)) return undefined;
+    if (!hasStatus(error, 400)) throw error;
     throw new SourceError('resync', 'Okta no longer accepts the saved place in its System Log.', { cause: error });
   }
 }
@@ -47,14 +42,18 @@ async function toPage(api: OktaApi, items: unknown[], withMfa: boolean): Promise
   return { records, deleted };
 }
 
-/** Polls the log to its present end, and yields each page with the path to poll from next. */
-export async function* readLog(api: OktaApi, start: string, withMfa: boolean): AsyncGenerator<[Page, string]> {
+/** Polls the log to its present end, and yields each page with the path to poll from next. No page: it is closed. */
+export async function* readLog(
+  api: OktaApi,
+  start: string,
+  withMfa: boolean,
+): AsyncGenerator<[Page | undefined, string]> {
   const followed = new Set<string>();
   let path = start;
   for (;;) {
     assertUnfollowed(followed, path);
     const reply = await readLogPage(api, path);
-    yield [reply ? await toPage(api, reply.items, withMfa) : { warnings: [LOG_UNREADABLE] }, reply?.next ?? path];
+    yield [reply && (await toPage(api, reply.items, withMfa)), reply?.next ?? path];
     // A poll always has a next link: its end is an empty page.
     if (!reply?.next || reply.items.length === 0) return;
     path = reply.next;

@@ -48,7 +48,7 @@ export const template: Template = {
   name: 'Okta',
   description: 'Users, groups and memberships from an Okta org.',
   connectionType: 'identity',
-  authMethods: ['api_token', 'oauth2'],
+  authMethods: ['api_token', 'oauth'],
   defaultConfiguration: { mfa_enabled: false },
   defaultSyncFrequency: 'hourly',
   supportsIncrementalSync: true,

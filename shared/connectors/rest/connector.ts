@@ -22,7 +22,7 @@ export const restConnector: Connector<Configuration, Credentials> = {
   template,
   configuration: configurationSchema,
   credentials: credentialsSchema,
-  destinationKeys: ['endpoint', 'token_url', 'auth_url'],
+  destinationKeys: ['endpoint', 'token_url', 'auth_url', 'api_key_header'],
   origin: ({ endpoint }) => new URL(endpoint).origin,
   collections: ({ collections }) => collections.map(({ name }) => ({ name, rules: {}, passThrough: true })),
   oauth: oauthProfile,

@@ -1,5 +1,5 @@
 import type { Field } from '../contract.ts';
-import { isSecretName } from '../kit/secret-name.ts';
+import { isSecretName } from '../kit/secret-names.ts';
 import { SourceError } from '../source-error.ts';
 import { type Context, isRefusal, query } from './api.ts';
 import type { ChosenObject } from './configuration.ts';

@@ -1,6 +1,6 @@
 import type { JsonObject } from '../../json.ts';
 import type { SourceRecord } from '../contract.ts';
-import { isSecretName } from '../kit/secret-name.ts';
+import { isSecretName } from '../kit/secret-names.ts';
 import { SourceError } from '../source-error.ts';
 import { chosenTables } from './configuration.ts';
 import { type Columns, readColumns } from './dictionary.ts';

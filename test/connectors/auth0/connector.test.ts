@@ -110,6 +110,18 @@ describe('a user', () => {
     expect(JSON.stringify(data)).not.toMatch(/upstream-token|admin/i);
   });
 
+  test('without an id is skipped, unless nobody has one', async () => {
+    const { auth0, source } = await start();
+    const list = (...users) => ({ match: '/api/v2/users', reply: { json: { total: users.length, users } } });
+    auth0.inject(list({ name: 'Nobody' }, { user_id: 'a|1' }));
+    expect(await collect(source.readAll())).toMatchObject({
+      ids: { users: ['a|1'] },
+      skipped: [{ collection: 'users' }],
+    });
+    auth0.inject(list({ name: 'Nobody' }));
+    await expect(collect(source.readAll())).rejects.toThrow(/without a user_id/);
+  });
+
   test('is inactive when blocked', async () => {
     const { tenant, source } = await start();
     for (const profile of [{}, { blocked: false }, { blocked: true }]) tenant.addUser('Ana', profile);
@@ -257,6 +269,19 @@ describe('roles', () => {
     tenant.addRole('admin', addUsers(tenant, 1));
     auth0.inject({ match: /roles\/.*\/users/, times: Infinity, reply });
     await expect(collect(source.readAll())).rejects.toThrow(message);
+  });
+
+  test("are not dropped for a proxy's 404 page", async () => {
+    const { auth0, tenant, source } = await start();
+    tenant.addRole('admin', addUsers(tenant, 1));
+    auth0.inject({ match: '/api/v2/roles/', times: Infinity, reply: { status: 404, body: '<h1>Not found</h1>' } });
+    await expect(collect(source.readAll())).rejects.toMatchObject({ kind: 'malformed' });
+  });
+
+  test('are not looked up under an id that would leave the path', async () => {
+    const { auth0, source } = await start();
+    expect(await source.readRecord({ collection: 'groups', id: 'role:..' })).toBeUndefined();
+    expect(auth0.count('/api')).toBe(0);
   });
 
   test('fail the listing when one is deleted between two pages of them', async () => {

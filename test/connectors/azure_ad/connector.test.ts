@@ -1,6 +1,7 @@
 import { Client, PageIterator } from '@microsoft/microsoft-graph-client';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { startEntraDouble } from '../../../local/doubles/azure_ad/double.ts';
+import { graphError } from '../../../local/doubles/azure_ad/shapes.ts';
 import { azureAdConnector } from '../../../shared/connectors/azure_ad/connector.ts';
 import { conformanceCases, ODD_IDS } from '../../../shared/connectors/conformance/index.ts';
 import { collect, openSource } from '../../support/source.ts';
@@ -12,6 +13,7 @@ async function start(options) {
   return { entra, tenant: entra.tenant, open, source: open() };
 }
 
+const NOT_FOUND = graphError(404, 'Request_ResourceNotFound', 'Not found.');
 const addUsers = (tenant, count) => Array.from({ length: count }, (_, index) => tenant.addUser(`User ${index}`));
 
 describe('conformance', () => {
@@ -91,6 +93,15 @@ describe('settings', () => {
       });
     },
   );
+
+  test('endpoints that are given in full are used as they are', () => {
+    expect(
+      profileOf({ auth_url: 'https://login.example/auth', token_url: 'https://login.example/token' }),
+    ).toMatchObject({
+      tokenUrl: 'https://login.example/token',
+      authorization: { url: 'https://login.example/auth' },
+    });
+  });
 
   test('a tenant id cannot carry a path', () => {
     expect(azureAdConnector.configuration.safeParse({ tenant_id: 'a/../b' }).success).toBe(false);
@@ -205,6 +216,30 @@ describe('a full listing', () => {
     await expect(collect(source.readAll())).rejects.toThrow(message);
   });
 
+  test("does not take a proxy's 404 page for a deleted group", async () => {
+    const { entra, tenant, source } = await start();
+    tenant.addGroup('A', addUsers(tenant, 1));
+    entra.inject({ match: /groups\/(?!delta)/, times: Infinity, reply: { status: 404, body: '<h1>Not found</h1>' } });
+    await expect(collect(source.readAll())).rejects.toMatchObject({ kind: 'malformed' });
+  });
+
+  test('skips an entry without an id, and puts no id in a path that it would leave', async () => {
+    const { entra, source } = await start();
+    entra.inject({ match: /users\?/, reply: { json: { value: [null, { id: 'u1', accountEnabled: true }] } } });
+    expect(await collect(source.readAll())).toMatchObject({
+      ids: { users: ['u1'] },
+      skipped: [{ collection: 'users' }],
+    });
+    entra.inject({ match: /groups\?/, reply: { json: { value: [{ id: '..' }] } } });
+    await expect(collect(source.readAll())).rejects.toThrow(/no URL can address/);
+  });
+
+  test('works where a delta query gives a plain list', async () => {
+    const { entra, source } = await start();
+    entra.inject({ match: /delta/, reply: { json: { value: [] } } });
+    expect((await collect(source.readAll())).watermark).toBeNull();
+  });
+
   test('works in a cloud without delta queries', async () => {
     const { entra, tenant, source } = await start();
     const users = addUsers(tenant, 1);
@@ -284,10 +319,20 @@ describe('changes', () => {
   test('do not delete a changed user whom one read could not find', async () => {
     const { entra, tenant, users, changes } = await synced();
     tenant.update(users[0], { department: 'Legal' });
-    entra.inject({ match: `/v1.0/users/${users[0]}`, reply: { status: 404 } });
+    entra.inject({ match: `/v1.0/users/${users[0]}`, reply: NOT_FOUND });
     expect((await changes()).deleted).toEqual([]);
     expect((await changes()).records).toMatchObject([{ data: { department: 'Legal' } }]);
   });
+
+  test.each([NOT_FOUND, { status: 404 }])(
+    'start over when a group that has members cannot be read (%#)',
+    async (reply) => {
+      const { entra, tenant, users, group, changes } = await synced();
+      tenant.removeMember(group, users[0]);
+      entra.inject({ match: ({ path }) => path.endsWith(group), times: Infinity, reply });
+      await expect(changes()).rejects.toMatchObject({ kind: 'resync' });
+    },
+  );
 
   test.each(['gone', 'syncStateNotFound', 'olderThan30Days'])('start over when the link is %s', async (expiry) => {
     const { entra, changes } = await synced();

@@ -75,3 +75,8 @@ test('fields are inferred across records', () => {
     { name: 'boss.since', type: 'date' },
   ]);
 });
+
+test('secret names are known however their words are joined', () => {
+  const secret = ['api_key', 'apiKey', 'Access_Token__c', 'u_bearertoken', 'PasswordHash', 'pin'];
+  expect([...secret, 'secretary', 'shipping', 'compass'].filter(kit.isSecretName)).toEqual(secret);
+});

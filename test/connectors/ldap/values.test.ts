@@ -52,6 +52,7 @@ test('no mapping can ask for passwords, hashes, keys or pictures', () => {
   const secret = ['userPassword', 'unicodePwd', 'sambaNTPassword', 'ms-Mcs-AdmPwd', 'ipaNTHash', 'krbPrincipalKey'];
   const disguised = ['*', '+', '2.5.4.35', 'userPassword;binary', 'pwdHistory', 'jpegPhoto', 'thumbnailPhoto'];
   expect(attributesIn([...secret, ...disguised, 'mail[0]', 'mail', 'pwdLastSet'])).toEqual(['mail', 'pwdLastSet']);
+  expect(attributesIn(['secretary'])).toEqual(['secretary']);
 });
 
 describe('settings', () => {

@@ -8,8 +8,8 @@ import { always, setUp } from './set-up.ts';
 async function afterFullRead(options = {}) {
   const setting = await setUp({ generate: { users: 10, groups: 4 }, ...options });
   let { watermark } = await collect(setting.source.readAll());
-  async function changes() {
-    setting.clock.time += HOUR;
+  async function changes(after = HOUR) {
+    setting.clock.time += after;
     const listing = await collect(setting.source.readChanges(watermark));
     watermark = listing.watermark;
     return listing;
@@ -53,10 +53,17 @@ test('warns while the log is forbidden, and catches up once it is not', async ()
   const { okta, org, changes } = await afterFullRead();
   org.deleteUser(oktaUserId(1));
   okta.inject(always('/api/v1/logs', oktaError(403, 'E0000006', 'Forbidden')));
-  expect(await changes()).toMatchObject({ deleted: [], warnings: [expect.stringContaining('okta.logs.read')] });
-  await changes();
+  expect(await changes(MINUTE)).toMatchObject({ deleted: [], warnings: [expect.stringContaining('okta.logs.read')] });
+  await changes(MINUTE);
   okta.clearFaults();
   expect(await changes()).toMatchObject({ deleted: [{ id: oktaUserId(1) }], warnings: [] });
+});
+
+test('lets deletions go unseen for half an hour at most while the log is forbidden', async () => {
+  const { okta, changes } = await afterFullRead();
+  okta.inject(always('/api/v1/logs', oktaError(403, 'E0000006', 'Forbidden')));
+  await changes(20 * MINUTE);
+  await expect(changes(20 * MINUTE)).rejects.toMatchObject({ kind: 'resync' });
 });
 
 test('asks for a full sync when the log no longer reaches back, or refuses the saved place', async () => {

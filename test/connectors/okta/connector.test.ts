@@ -36,6 +36,13 @@ describe('settings', () => {
     expect(oktaConnector.configuration.parse({ domain }).domain).toBe(origin);
   });
 
+  test('an authorization server may be pasted as its issuer, but cannot be a path', () => {
+    const parse = (authorization_server) =>
+      oktaConnector.configuration.safeParse({ domain: 'a.example', authorization_server });
+    expect(parse('https://a.example/oauth2/default/').data.authorization_server).toBe('default');
+    expect(parse('..').success).toBe(false);
+  });
+
   test('a token may be pasted with its scheme and a line break, but one credential is needed', () => {
     expect(oktaConnector.credentials.parse({ api_token: 'SSWS 00abc\n' }).api_token).toBe('00abc');
     expect(oktaConnector.credentials.safeParse({ api_token: '' }).error.issues[0].path).toEqual(['api_token']);
@@ -56,7 +63,7 @@ describe('a full read', () => {
   test("gives the names that a manager goes by, never another user's id, and no credentials", async () => {
     const { org, source } = await setUp();
     org.createUser({ profile: { login: 'Ana', email: 'Ana@corp.example', employeeNumber: 'E7' } });
-    org.createUser({ profile: { email: 'bo@corp.example', employeeNumber: oktaUserId(0) } });
+    org.createUser({ profile: { email: 'bo@corp.example', employeeNumber: oktaUserId(0), login: '00u1a' } });
     const { records } = await collect(source.readAll());
     expect(records.map(({ aliases }) => aliases)).toEqual([['ana', 'ana@corp.example', 'e7'], ['bo@corp.example']]);
     expect(records[0].data).not.toHaveProperty('credentials');
@@ -78,6 +85,33 @@ describe('a full read', () => {
     const { ids, skipped } = await collect(source.readAll());
     expect(ids.users).toHaveLength(3);
     expect(skipped.map(({ id }) => id)).toEqual([undefined, 'bare']);
+  });
+
+  test('skips a user with no status, and shuts out a suspended one with no profile', async () => {
+    const { okta, source } = await setUp();
+    const json = [
+      { id: 'unknown', profile: {} },
+      { id: 'suspended', status: 'SUSPENDED' },
+    ];
+    okta.inject({ match: /users\?limit=200$/, reply: { json } });
+    expect(await collect(source.readAll())).toMatchObject({
+      skipped: [{ id: 'unknown' }],
+      records: expect.arrayContaining([expect.objectContaining({ id: 'suspended', active: false })]),
+    });
+  });
+
+  test('does not take the list of all users for the members of a group with the id ".."', async () => {
+    const { okta, source } = await setUp({ generate: { users: 2 } });
+    okta.inject({ match: '/api/v1/groups', reply: { json: [{ id: '..', profile: { name: 'Admins' } }] } });
+    const { members, skipped } = await collect(source.readAll());
+    expect([members, skipped]).toEqual([{}, [expect.objectContaining({ id: '..' })]]);
+  });
+
+  test('goes on, with a warning, where deactivated users cannot be listed', async () => {
+    const { okta, source } = await setUp({ generate: { users: 2 } });
+    okta.inject(always(/DEPROVISIONED/, oktaError(400, 'E0000031', 'Invalid search criteria.')));
+    const { ids, warnings } = await collect(source.readAll());
+    expect([ids.users.length, warnings]).toEqual([2, [expect.stringContaining('deactivated')]]);
   });
 
   test('falls back to search where filter is refused', async () => {
