@@ -20,6 +20,17 @@ function replaceCustomConnectors(replacement: string): Plugin {
   };
 }
 
+/** The console is built here, once, and the function gets the result. */
+const buildConsole: Plugin = {
+  name: 'console',
+  setup(bundler) {
+    bundler.onLoad({ filter: /[\\/]engine[\\/]console-assets\.[jt]s$/ }, async () => {
+      const { consoleAssets } = await import('../functions/engine/console-assets.ts');
+      return { contents: `export const consoleAssets = ${JSON.stringify(consoleAssets)};` };
+    });
+  },
+};
+
 const [name = '', outdir, customConnectors] = process.argv.slice(2);
 
 await build({
@@ -29,7 +40,7 @@ await build({
   outdir,
   // A custom connector must throw the same `SourceError` class that the functions catch.
   alias: { 'pipwell/connector': join(ROOT, 'shared', 'connectors', `index${EXTENSION}`) },
-  plugins: customConnectors ? [replaceCustomConnectors(customConnectors)] : [],
+  plugins: [buildConsole, ...(customConnectors ? [replaceCustomConnectors(customConnectors)] : [])],
   logLevel: 'error',
 }).catch(() => {
   // esbuild has printed the cause.

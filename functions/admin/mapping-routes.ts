@@ -24,6 +24,8 @@ const previewView = z.object({
     }),
   ),
   rules: z.array(z.object({ target: z.string(), empty: z.int(), failed: z.int(), errors: z.array(z.string()) })),
+  source_paths: z.array(z.string()).describe('The fields that a rule can read.'),
+  suggested_mappings: rulesSchema,
   warnings,
 });
 

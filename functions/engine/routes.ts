@@ -9,10 +9,12 @@ import { serveBundle } from '../../shared/bundles/serve-bundle.ts';
 import { feedDocument, feedMetadata, feedRecord } from '../../shared/publishing/feed.ts';
 import { opalReportSchema, takeOpalReport } from '../../shared/publishing/opal-reports.ts';
 import { connectionOfToken } from '../../shared/publishing/tokens.ts';
+import { consoleRoutes } from './console-routes.ts';
 
 const success = z.object({ success: z.boolean() });
 
 export const routes: Route[] = [
+  ...consoleRoutes,
   defineRoute({
     method: 'GET',
     path: '/healthz',

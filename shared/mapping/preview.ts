@@ -4,7 +4,8 @@ import { SourceError } from '../connectors/source-error.ts';
 import type { JsonObject } from '../json.ts';
 import { readState } from '../ledger/state.ts';
 import { LIMITS } from '../limits.ts';
-import { isShown, type LinkedRecord, linkRecords, mapLinked } from '../lookups/live.ts';
+import { isShown } from '../sources/definition.ts';
+import { type LinkedRecord, linkRecords, mapLinked } from '../lookups/live.ts';
 import type { Services } from '../platform/ports.ts';
 import type { Definition } from '../sources/definition.ts';
 import { askSource } from '../sources/open-source.ts';
@@ -14,6 +15,7 @@ import type { Rules } from './contract.ts';
 import { isEmptyValue, valueAt } from './objects.ts';
 import { passThroughPlace } from './pass-through.ts';
 import { type Plan, planMapping } from './plan.ts';
+import { suggestMappings } from './suggest.ts';
 import { warnAboutRules } from './warnings.ts';
 
 /** Bounds the search for a collection that a listing reaches late. */
@@ -49,6 +51,8 @@ export interface Preview {
   collection: string;
   samples: Sample[];
   rules: RuleOutcome[];
+  source_paths: string[];
+  suggested_mappings: Rules;
   warnings: string[];
 }
 
@@ -132,13 +136,16 @@ export async function previewMappings(
     return mapSamples(opened, { collection, rules }, linked);
   });
   const schema = await tryDescribe(services, connection, use);
+  const fields = schema instanceof SourceError ? [] : fieldsOf(schema, collection);
   const fieldNames = new Set(samples.flatMap(({ before }) => Object.keys(before)));
   return {
     collection: collection.name,
     samples: withinReplySize(samples),
     rules: outcomesOf(plan, samples, whole),
+    source_paths: fields.map((field) => field.name),
+    suggested_mappings: suggestMappings(collection, fields),
     warnings: [
-      ...warnAboutRules(collection, plan, schema instanceof SourceError ? [] : fieldsOf(schema, collection)),
+      ...warnAboutRules(collection, plan, fields),
       ...warnAboutDigits(collection, plan, [...fieldNames], whole),
       ...(schema instanceof SourceError ? [FIELDS_UNCHECKED] : []),
     ],

@@ -25,7 +25,7 @@ export function createGuardedFetch(transport: Transport): typeof fetch {
     const bytes = await readBody(body, LIMITS.sourceReplyBytes, url.host);
     headers.delete('content-encoding');
     headers.delete('content-length');
-    const response = new Response(BODILESS_STATUSES.has(status) ? null : bytes, { status, headers });
+    const response = new Response(BODILESS_STATUSES.has(status) ? null : new Uint8Array(bytes), { status, headers });
     // DPoP clients file a server's nonce under the reply's URL.
     return Object.defineProperty(response, 'url', { value: url.href });
   };

@@ -27,6 +27,13 @@ test('saved rules come back, and make the next sync a full one that publishes th
   expect(users.u2).toMatchObject({ roles: ['payer'], attributes: { level: 4, manager: 'u1' } });
 });
 
+test("a preview names the source's fields and suggests rules for them", async () => {
+  const { call } = await demoDirectory();
+  const { body } = await call('POST', '/mappings/preview', {});
+  expect(body.source_paths).toEqual(expect.arrayContaining(['status', 'profile.department']));
+  expect(body.suggested_mappings).toMatchObject({ 'user.department': 'profile.department' });
+});
+
 test('a preview of groups shows their members', async () => {
   const { call, sync } = await demoDirectory();
   await sync();
