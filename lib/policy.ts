@@ -100,16 +100,12 @@ function secretStatements(privileges: Privileges, { stack, state, deploymentName
 }
 
 function messageStatements(privileges: Privileges, { stack, queues }: Resources): PolicyStatement[] {
-  const { sendsTo = [], readsDepthOf = [], emitsEvents } = privileges;
+  const { sendsTo = [], emitsEvents } = privileges;
   const bus = stack.formatArn({ service: 'events', resource: 'event-bus', resourceName: EVENT_BUS });
   return [
     ...allow(
       ['sqs:SendMessage'],
       sendsTo.map((name) => queues.byName[name].queueArn),
-    ),
-    ...allow(
-      ['sqs:GetQueueAttributes'],
-      readsDepthOf.map((name) => queues.byName[name].queueArn),
     ),
     ...allow(['events:PutEvents'], emitsEvents ? [bus] : [], {
       'ForAllValues:StringEquals': { 'events:source': [EVENT_SOURCE] },

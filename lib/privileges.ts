@@ -26,7 +26,6 @@ export interface Privileges {
   deletesSecrets?: SecretKind[];
   stackSecrets?: StackSecret[];
   sendsTo?: QueueName[];
-  readsDepthOf?: QueueName[];
   emitsEvents?: boolean;
   callsModels?: boolean;
   /** It talks to a source, the bridge or a model, and so belongs in the VPC if there is one. */

@@ -13,7 +13,7 @@ export type SyncMessage = z.infer<typeof syncMessage>;
 export const eventMessage = z.discriminatedUnion('type', [
   z.object({ type: z.literal('webhook'), connectionId, eventId: z.string() }),
   z.object({ type: z.enum(['upkeep', 'announce', 'reload']), connectionId }),
-  z.object({ type: z.literal('repeat'), connectionId, after: z.int().nullable(), through: z.int() }),
+  z.object({ type: z.literal('repeat'), connectionId, after: z.int().nullable(), through: z.int(), delay: z.int() }),
 ]);
 export type EventMessage = z.infer<typeof eventMessage>;
 

@@ -2,13 +2,13 @@ import type { Connection } from '../connections/connection.ts';
 import type { RecordRef, SourceRecord } from '../connectors/contract.ts';
 import type { JsonObject } from '../json.ts';
 import { notesOf } from '../ledger/entry.ts';
-import { membersOf } from '../ledger/group-graph.ts';
+import { membersOf } from '../ledger/members.ts';
 import { recordSet, type State } from '../ledger/state.ts';
 import type { Links, Mapper, ReportProblem } from '../mapping/contract.ts';
 import type { Services } from '../platform/ports.ts';
 import { draftEntry } from '../reconcile/drafts.ts';
 import { RuleProblems } from '../reconcile/rule-problems.ts';
-import { correlatedCollection, type Definition, storedName } from '../sources/definition.ts';
+import { correlatedCollection, storedName } from '../sources/definition.ts';
 import type { OpenedSource } from '../sources/open-source.ts';
 import { mapLiveRecords } from '../sync/live-records.ts';
 
@@ -17,11 +17,6 @@ export interface LinkedRecord {
   links: Links;
   /** A directory group's members as published: a source cannot list them with the group. */
   members?: string[];
-}
-
-/** False for a role, and for an account that cannot sign in unless those are kept. */
-export function isShown({ options }: Definition, record: SourceRecord): boolean {
-  return record.grant === undefined && (record.active !== false || options.include_inactive);
 }
 
 export async function linkRecords(

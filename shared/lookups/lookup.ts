@@ -11,11 +11,11 @@ import type { Mapper, Rules } from '../mapping/contract.ts';
 import { loadRules } from '../mapping/store.ts';
 import type { Services } from '../platform/ports.ts';
 import { publishedRecord } from '../publishing/documents.ts';
-import { buildDefinition, type Definition } from '../sources/definition.ts';
+import { buildDefinition, type Definition, isShown } from '../sources/definition.ts';
 import { askSource } from '../sources/open-source.ts';
 import { SECOND } from '../time.ts';
 import { cacheSlot } from './cache.ts';
-import { isShown, linkRecords, mapLinked, readFromSource } from './live.ts';
+import { linkRecords, mapLinked, readFromSource } from './live.ts';
 import { CACHE_SECONDS, compileRating, type Rating } from './sensitivity.ts';
 
 export interface Question {

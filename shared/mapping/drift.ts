@@ -1,6 +1,5 @@
 import type { Connection } from '../connections/connection.ts';
 import type { Collection, Field, FieldType, Source, SourceSchema } from '../connectors/contract.ts';
-import { SourceError } from '../connectors/source-error.ts';
 import { fingerprint, type JsonObject } from '../json.ts';
 import type { Key, Services } from '../platform/ports.ts';
 import type { Rules } from './contract.ts';
@@ -131,14 +130,7 @@ export async function checkDrift(
   connection: Connection,
   opened: { source: Source; collections: Collection[] },
 ): Promise<JsonObject[]> {
-  let schema: SourceSchema;
-  try {
-    schema = await opened.source.describe();
-  } catch (error) {
-    if (!(error instanceof SourceError)) throw error;
-    services.log.warn('The schema could not be checked for drift', { connectionId: connection.id, kind: error.kind });
-    return [];
-  }
+  const schema = await opened.source.describe();
   const rules = await loadRules(services, connection.id);
   const all: JsonObject[] = [];
   for (const collection of opened.collections) {

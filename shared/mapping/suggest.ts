@@ -30,7 +30,10 @@ export function suggestMappings(collection: Collection, fields: Field[]): Rules 
   for (const [target, { names, type }] of Object.entries(STANDARD_TARGETS[kind])) {
     const candidates = names.split(' ').flatMap((name) => fieldsByName.get(name) ?? []);
     const source = kind === 'user' && linkFields.includes(target) ? target : candidates[0]?.name;
-    if (source !== undefined) suggestions[`${kind}.${target}`] = type ? { source, type } : source;
+    if (source === undefined) continue;
+    // The provider's own rule may know more than a name does, such as how to tell a leaver.
+    const standard = collection.rules[`${kind}.${target}`] ?? collection.rules[target];
+    suggestions[`${kind}.${target}`] = standard ?? (type ? { source, type } : source);
   }
   return suggestions;
 }

@@ -81,7 +81,6 @@ export interface Secrets {
 export interface Queues {
   /** `delaySeconds` is cut to SQS's 900. */
   send(queue: QueueName, message: JsonObject, options?: { delaySeconds?: number }): Promise<void>;
-  depth(queue: QueueName): Promise<number>;
 }
 
 export type EventType = 'Data Changed' | 'Sync Failed' | 'Run Held' | 'Schema Drifted';

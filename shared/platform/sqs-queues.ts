@@ -1,4 +1,4 @@
-import { GetQueueAttributesCommand, SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
+import { SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { requiredVariable } from './environment.ts';
 import { QUEUE_VARIABLES } from './names.ts';
 import { FORMAT_VERSION, type Queues } from './ports.ts';
@@ -21,16 +21,6 @@ export function sqsQueues(client: SQSClient = new SQSClient({ useQueueUrlAsEndpo
           DelaySeconds: Math.max(0, Math.min(MAX_DELAY_SECONDS, Math.ceil(delaySeconds))),
         }),
       );
-    },
-
-    async depth(queue) {
-      const reply = await client.send(
-        new GetQueueAttributesCommand({
-          QueueUrl: requiredVariable(QUEUE_VARIABLES[queue]),
-          AttributeNames: ['ApproximateNumberOfMessages'],
-        }),
-      );
-      return Number(reply.Attributes?.ApproximateNumberOfMessages ?? 0);
     },
   };
 }

@@ -1,20 +1,14 @@
-import { readConnection } from '../connections/store.ts';
 import { fingerprint } from '../json.ts';
-import { queueEventWork } from '../messages.ts';
 import { perStore } from '../per-store.ts';
 import type { Services } from '../platform/ports.ts';
 import { MINUTE, SECOND } from '../time.ts';
 import { Turns } from '../turns.ts';
-import { type Bridge, isBridge, readBridgeSetting } from './bridge-setting.ts';
-import { type Edition, estimatedSize, readEdition, shapeOf } from './edition.ts';
-import { listEngines } from './engines.ts';
-import { changeOutbox, type Outbox, readOutbox } from './outbox.ts';
+import { type Channel, clearFailure, isLarge, openChannel } from './channel.ts';
+import { shapeOf } from './edition.ts';
+import { changeOutbox } from './outbox.ts';
+import { queueRepeats } from './repeats.ts';
 import { changesUpdate, probeUpdate, sendUpdate, type Update, wholeUpdate } from './updates.ts';
 
-/** OPAL stores nothing for a client that missed an update, and a repeat is harmless. */
-const REPEAT_SECONDS = [5, 60];
-/** Loading more than this holds up a client's record updates long enough to matter. */
-const LARGE_DOCUMENT = 4 * 1024 * 1024;
 const RELOAD_GAP = { small: 30 * SECOND, large: 10 * MINUTE };
 
 const announcing = perStore(() => new Turns());
@@ -23,32 +17,6 @@ export interface Announcement {
   status: 'published' | 'unchanged' | 'no_bridge' | 'failed';
   recordCount: number;
   error?: string;
-}
-
-interface Channel {
-  bridge: Bridge;
-  edition: Edition;
-  outbox: Outbox;
-}
-
-async function openChannel(services: Services, connectionId: number): Promise<Channel | undefined> {
-  const [connection, outbox = {}] = await Promise.all([
-    readConnection(services, connectionId),
-    readOutbox(services, connectionId),
-  ]);
-  const bridge = connection && (await readBridgeSetting(services, connection.tenant));
-  if (connection && bridge && isBridge(bridge))
-    return { bridge, outbox, edition: await readEdition(services, connection) };
-  if (outbox.failure) await clearFailure(services, connectionId);
-  return undefined;
-}
-
-function clearFailure(services: Services, connectionId: number): Promise<void> {
-  return changeOutbox(services, connectionId, () => ({ failure: undefined }));
-}
-
-function isLarge(edition: Edition): boolean {
-  return estimatedSize(edition) > LARGE_DOCUMENT;
 }
 
 /** Whoever is new to the topics, the bridge or the document's shape has nothing for changes to build on. */
@@ -68,16 +36,7 @@ async function send(services: Services, channel: Channel, update: Update): Promi
     records: update.recordCount,
   });
 
-  const isWhole = update.kind === 'whole';
-  if (isWhole || update.recordCount > 0) {
-    const after = isWhole ? null : (outbox.accepted?.revision ?? 0);
-    const delays = isWhole && isLarge(edition) ? REPEAT_SECONDS.slice(1) : REPEAT_SECONDS;
-    await Promise.all(
-      delays.map((delay) =>
-        queueEventWork(services, { type: 'repeat', connectionId: connection.id, after, through: revision }, delay),
-      ),
-    );
-  }
+  if (update.kind === 'whole' || update.recordCount > 0) await queueRepeats(services, channel, update);
   const accepted = {
     revision,
     metadata: fingerprint(edition.metadata),
@@ -131,24 +90,6 @@ export async function announceAndProbe(services: Services, connectionId: number)
   if ((await catchUp(services, channel)).status === 'failed' || !outbox.accepted) return;
   const error = await sendUpdate(services, bridge, edition, await probeUpdate(services, bridge, edition));
   if (!error && outbox.failure) await clearFailure(services, connectionId);
-}
-
-/** Says an announcement again, as things stand now. `after` is null for a whole load. */
-export async function repeat(
-  services: Services,
-  connectionId: number,
-  after: number | null,
-  through: number,
-): Promise<void> {
-  const channel = await openChannel(services, connectionId);
-  if (!channel) return;
-  const { bridge, edition } = channel;
-  const changes = after !== null && (await changesUpdate(services, bridge, edition, { after, through }));
-  if (!changes && isLarge(edition) && edition.connection.deletedAt === undefined) {
-    const clients = (await listEngines(services, connectionId)).filter((engine) => engine.channel === 'opal');
-    if (clients.length > 0 && clients.every((client) => (client.revision ?? 0) >= through)) return;
-  }
-  await sendUpdate(services, bridge, edition, changes || (await wholeUpdate(services, bridge, edition)));
 }
 
 /** Answers an engine's report that it lacks data. Spaced out, so that one broken client cannot keep all reloading. */

@@ -2,7 +2,7 @@ import { type Connection, collectionPath } from '../connections/connection.ts';
 import type { RecordRef } from '../connectors/contract.ts';
 import type { JsonObject } from '../json.ts';
 import { isPublished, type Line, recordTextOf } from '../ledger/entry.ts';
-import { membersOf } from '../ledger/group-graph.ts';
+import { membersOf } from '../ledger/members.ts';
 import { recordSet, type State } from '../ledger/state.ts';
 
 /** JSON text in pieces. Stored lines are copied into it as they are, never parsed. */

@@ -1,6 +1,12 @@
 import { updateItem } from '../platform/items.ts';
 import type { Key, Services } from '../platform/ports.ts';
 
+/** The revisions in (`after`, `through`]. */
+export interface Span {
+  after: number;
+  through: number;
+}
+
 /** What the bridge has accepted. Whatever lies between this and the head still has to go out. */
 export interface Outbox {
   accepted?: {
@@ -10,6 +16,8 @@ export interface Outbox {
     audience: string;
     at: number;
   };
+  /** What has been said again, by the delay of the repeat in seconds. */
+  repeated?: Record<number, Span>;
   /** When a whole load last went out because an engine reported that it needed one. */
   reloadedAt?: number;
   /** Set while the bridge is failing. */

@@ -8,7 +8,7 @@ import type { Bridge } from './bridge-setting.ts';
 import { isPublishedCollection, publishedLine } from './documents.ts';
 import type { Edition } from './edition.ts';
 import { type BridgeEntry, Entries } from './entries.ts';
-import { changeOutbox } from './outbox.ts';
+import { changeOutbox, type Span } from './outbox.ts';
 import { connectionToken } from './tokens.ts';
 import { newUpdateId, type UpdateKind } from './update-id.ts';
 
@@ -42,9 +42,9 @@ export async function changesUpdate(
   services: Services,
   bridge: Bridge,
   { connection, state, metadata }: Edition,
-  range: { after: number; through: number },
+  span: Span,
 ): Promise<Update | undefined> {
-  const touched = await touchedBetween(services, connection.id, { ...range, limit: MAX_TOUCHED });
+  const touched = await touchedBetween(services, connection.id, { ...span, limit: MAX_TOUCHED });
   const refs = touched?.filter((ref) => isPublishedCollection(connection, ref.collection));
   if (!refs || refs.length > Math.max(MANY_RECORDS, Number(metadata.record_count) / 10)) return undefined;
   const entries = await Entries.of(services, connection, bridge);

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Connection } from '../connections/connection.ts';
 import { type ConnectionOptions, optionsSchema } from '../connections/options.ts';
 import { loadConfiguration } from '../connections/store.ts';
-import type { Collection, Connector } from '../connectors/contract.ts';
+import type { Collection, Connector, SourceRecord } from '../connectors/contract.ts';
 import { findConnector } from '../connectors/registry.ts';
 import { SourceError } from '../connectors/source-error.ts';
 import { compileLocalField, type LocalField } from '../correlation/match.ts';
@@ -95,4 +95,10 @@ export function mappedPathsOf(definition: Definition): Record<string, string[]> 
 /** Where the ledger keeps a collection under the source's own ids. A correlated one is published from there. */
 export function storedName(definition: Definition, collection: string): string {
   return collection === correlatedCollection(definition) ? `unjoined/${collection}` : collection;
+}
+
+/** False for a role, and for what is inactive. Accounts can be kept on request, but never a group: its name would grant. */
+export function isShown({ options, hasMemberships }: Definition, { grant, active, collection }: SourceRecord): boolean {
+  const isKept = options.include_inactive && !(hasMemberships && collection === 'groups');
+  return grant === undefined && (active !== false || isKept);
 }

@@ -3,7 +3,8 @@ import { needsFolding } from '../ledger/fold.ts';
 import { readState } from '../ledger/state.ts';
 import { type EventMessage, queueSyncWork } from '../messages.ts';
 import type { Services } from '../platform/ports.ts';
-import { announce, announceAndProbe, reload, repeat } from '../publishing/announce.ts';
+import { announce, announceAndProbe, reload } from '../publishing/announce.ts';
+import { repeat } from '../publishing/repeats.ts';
 import { reviveEvents } from '../webhooks/events.ts';
 import { processEvent } from '../webhooks/process-event.ts';
 
@@ -29,6 +30,6 @@ export async function doEventWork(services: Services, message: EventMessage): Pr
     case 'reload':
       return reload(services, message.connectionId);
     case 'repeat':
-      return repeat(services, message.connectionId, message.after, message.through);
+      return repeat(services, message);
   }
 }

@@ -61,6 +61,18 @@ describe('announcing', () => {
     expect(paths(bridge.updates).filter((path) => path === 'PUT /users/bo')).toHaveLength(3);
   });
 
+  it('repeats a burst as one update, and names each key in it once', async () => {
+    const { org, hook, bridge, api, clock } = await bridgedWorld();
+    for (const id of ['ana', 'bo', 'ana', 'cy']) {
+      await hook(org.updateUser(id, { title: `Since ${clock.now()}` }));
+      clock.advance(500);
+    }
+    bridge.updates.length = 0;
+    await api.drain({ advance: 2 * MINUTE });
+    const once = ['PUT /users/ana', 'PUT /users/bo', 'PUT /users/cy', 'PUT /metadata'];
+    expect(paths(bridge.updates)).toEqual([...once, ...once]);
+  });
+
   it('sends an engine under 2 KB for a sync that found no change', async () => {
     const { sync, bridge, held, data, api } = await bridgedWorld({ generate: { users: 300 } });
     bridge.engine.bytesReceived = 0;

@@ -46,7 +46,7 @@ function queueRequest({ operation, input: { QueueUrl } }, environment) {
   return {
     action: `sqs:${operation.replace(/Batch$/, '')}`,
     resource: arn('sqs', queue).replace(ACCOUNT, account),
-    privilege: `${operation === 'GetQueueAttributes' ? 'readsDepthOf' : 'sendsTo'} ${name}`,
+    privilege: `sendsTo ${name}`,
   };
 }
 

@@ -112,7 +112,6 @@ export function memoryServices({ now = Date.now(), ...settings } = {}) {
         const dueAt = clock.now() + Math.min(900, Math.ceil(delaySeconds)) * 1000;
         messages.push({ queue, message: JSON.parse(JSON.stringify(message)), delaySeconds, dueAt });
       },
-      depth: async (queue) => messages.filter((entry) => entry.queue === queue).length,
     },
     events: { emitted, emit: async (type, detail) => void emitted.push({ type, detail }) },
     clock,

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { freePort, peerPath, startPeer } from './peers.ts';
 
 /** A real OPA. `policies` are Rego texts by name, `paths` are files or folders to load, `config` is its configuration. */
-export async function startOpa({ policies = {}, paths = [], config } = {}) {
+export async function startOpa({ policies = {}, paths = [], config, env } = {}) {
   const folder = await mkdtemp(join(tmpdir(), 'pipwell-opa-'));
   const address = `127.0.0.1:${await freePort()}`;
   const url = `http://${address}`;
@@ -17,7 +17,7 @@ export async function startOpa({ policies = {}, paths = [], config } = {}) {
     await writeFile(join(folder, 'config.json'), JSON.stringify(config));
     args.push('--config-file', join(folder, 'config.json'));
   }
-  const start = () => startPeer(peerPath('bin/opa'), args, { readyUrl: `${url}/health` });
+  const start = () => startPeer(peerPath('bin/opa'), args, { env, readyUrl: `${url}/health` });
   let peer = await start();
 
   /** The value at a path under `data`, such as `authz/allow`. */

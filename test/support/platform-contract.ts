@@ -174,7 +174,7 @@ function messageContract(subject) {
   test('delivers to the named queue, and holds back a delayed message', async () => {
     const { queues } = subject().services;
     await queues.send('sync', { text: 'é😀\uFFFF' });
-    expect([await queues.depth('sync'), await queues.depth('event')]).toEqual([1, 0]);
+    expect(await subject().receive('event')).toEqual([]);
     await queues.send('sync', { text: 'later' }, { delaySeconds: 5000.5 });
     expect(await subject().receive('sync')).toMatchObject([{ text: 'é😀\uFFFF' }]);
   });

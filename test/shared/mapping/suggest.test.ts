@@ -19,3 +19,8 @@ test("a table's columns are suggested for the resource targets", () => {
     'resource.environment': 'u_env',
   });
 });
+
+it("suggests the provider's own rule over a raw field of the same name", () => {
+  const rules = { 'user.employment_status': 'derived.employment_status' };
+  expect(suggestMappings({ name: 'employees', rules }, fields('employment_status'))).toEqual(rules);
+});
