@@ -34,11 +34,13 @@ export interface RecordRef {
 }
 
 /**
- * A group's direct members, users and groups alike, each by id or alias. `members` is the whole list, and
+ * A group's direct members, users and groups alike, by id. `members` is the whole list, and
  * may come in several parts within a run; send an empty one for a group that lost its last member.
- * `added` and `removed` are for sources that report only changes.
+ * `added` and `removed` are for sources that report only changes. With `byAlias` the members are aliases, so
+ * then give no alias that people can choose for themselves.
  */
-export type MemberList = { group: string; members: string[] } | { group: string; added: string[]; removed: string[] };
+export type MemberList =
+  { group: string; members: string[]; byAlias?: boolean } | { group: string; added: string[]; removed: string[] };
 
 /** A record that could not be used. With its id, the stored version stays as it is. */
 export interface SkippedRecord {

@@ -12,7 +12,7 @@ function aliasesOf(source: SourceRecord, { record }: Draft): string[] | undefine
   const email =
     source.collection === 'users' && typeof record.email === 'string' ? record.email.toLowerCase() : undefined;
   const aliases = source.aliases ?? [];
-  // Member lists match aliases too, and people choose their own address: it must not spell an id, a login or a DN.
+  // Some member lists name aliases, and people choose their own address: it must not spell an id, a login or a DN.
   const all = !email || !/^[^|:=]+@[^|:=]+$/.test(email) || aliases.includes(email) ? aliases : [...aliases, email];
   return all.length > 1 ? sortedUnique(all) : all[0] === undefined ? undefined : all;
 }

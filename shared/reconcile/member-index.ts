@@ -6,8 +6,9 @@ const NONE: readonly string[] = [];
 function append(index: Map<string, string[]>, members: string[], group: string): void {
   for (const member of members) {
     const groups = index.get(member);
-    // `concat` allocates exactly, and `push` would leave 17 slots for each of a million members.
-    if (!groups || groups.length < 32) index.set(member, (groups ?? NONE).concat(group));
+    // A copy is allocated exactly, and `push` would leave 17 slots for each of a million members.
+    if (!groups) index.set(member, [group]);
+    else if (groups.length < 32) index.set(member, groups.toSpliced(groups.length, 0, group));
     else groups.push(group);
   }
 }
@@ -15,6 +16,7 @@ function append(index: Map<string, string[]>, members: string[], group: string):
 /** A read's member lists, turned round to answer for one member. */
 export class MemberIndex {
   readonly #listed = new Map<string, string[]>();
+  readonly #listedByAlias = new Map<string, string[]>();
   readonly #removed = new Map<string, string[]>();
   /** Groups whose whole list was read. */
   readonly #replaced = new Set<string>();
@@ -27,7 +29,7 @@ export class MemberIndex {
   add(list: MemberList): void {
     if ('members' in list) {
       this.#replaced.add(list.group);
-      append(this.#listed, list.members, list.group);
+      append(list.byAlias ? this.#listedByAlias : this.#listed, list.members, list.group);
       return;
     }
     append(this.#listed, list.added, list.group);
@@ -45,8 +47,9 @@ export class MemberIndex {
   /** The groups that list the entry, by its id or an alias. */
   listing({ id, notes }: Entry): readonly string[] {
     let groups: readonly string[] = this.#listed.get(id) ?? NONE;
+    if (this.#listedByAlias.size === 0) return groups;
     for (const alias of notes.aliases ?? NONE) {
-      const more = this.#listed.get(alias);
+      const more = this.#listedByAlias.get(alias);
       if (more) groups = groups.concat(more);
     }
     return groups;

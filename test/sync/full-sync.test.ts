@@ -172,6 +172,13 @@ describe('a full sync', () => {
     expect((await world.data()).users.ana.attributes.manager).toBe('cy');
   });
 
+  it("gives nobody another's groups for spelling that user's id in a profile", async () => {
+    const world = await oktaWorld();
+    world.org.updateUser('bo', { login: 'ana', employeeNumber: 'ana' });
+    await world.sync();
+    expect((await world.data()).users.bo.groups).toEqual(['Staff']);
+  });
+
   it('reports a mapped field that no record has as a likely permission gap', async () => {
     const world = await oktaWorld();
     await world.call('PUT', '/mappings', { mappings: { 'user.cost_center': 'profile.costCenter' } });

@@ -50,7 +50,8 @@ export class RecordReader {
         continue;
       }
       page.records.push(record);
-      if (this.#collection === 'groups') page.memberLists.push({ group: record.id, members: membersOf(entry) });
+      if (this.#collection === 'groups')
+        page.memberLists.push({ group: record.id, members: membersOf(entry), byAlias: true });
     }
     return page;
   }

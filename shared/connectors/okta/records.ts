@@ -28,7 +28,7 @@ function isUsableUser(item: unknown): item is OktaObject {
   return isJsonObject(item.profile) || !CAN_SIGN_IN.has(item.status);
 }
 
-/** Member lists match aliases too, so a profile value must never pass for somebody else's id. */
+/** What a `managerId` may hold. A profile value must not pass for the id of a manager who has been deleted. */
 function aliasesOf({ login, email, employeeNumber }: JsonObject): string[] {
   const aliases: string[] = [];
   for (const value of [login, email, employeeNumber]) {

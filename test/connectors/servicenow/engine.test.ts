@@ -108,3 +108,14 @@ test('after any series of changes, incremental syncs give what a fresh full sync
   });
   await fc.assert(property, { seed: 20260302, numRuns: 6 });
 });
+
+test('include_inactive keeps an inactive user, but never a closed group', async () => {
+  const api = memoryApi();
+  const { double, instance } = await startInstance({ now: () => api.services.clock.now() });
+  const { user, group } = addDirectory(instance);
+  instance.update('sys_user', user, { active: false });
+  instance.update('sys_user_group', group, { active: false });
+  const configuration = { ...double.configuration, include_inactive: true };
+  const { users, groups } = await (await follow(api, 'servicenow', configuration, double.credentials)).sync();
+  expect([users[user].attributes.active, users[user].groups, groups]).toEqual([false, [], {}]);
+});

@@ -56,7 +56,9 @@ test('a different sample raises no alarm, but a field that every record loses do
 test('an outage, a fall back on samples and a new configuration are not drift', async () => {
   const { check, describing, connection } = watch();
   await check(declared({ a: 'string', b: 'string' }));
-  expect(await describing(() => Promise.reject(new SourceError('timeout', 'No answer.')))).toEqual([]);
+  await expect(describing(() => Promise.reject(new SourceError('timeout', 'No answer.')))).rejects.toThrow(
+    'No answer.',
+  );
   expect(await check(inferFields([{ a: 'x' }]), ['The schema may not be read.'])).toEqual([]);
   expect(await check(declared({ a: 'string', b: 'string' }))).toEqual([]);
   connection.configuration = { columns: ['a'] };

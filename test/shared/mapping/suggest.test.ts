@@ -20,7 +20,7 @@ test("a table's columns are suggested for the resource targets", () => {
   });
 });
 
-it("suggests the provider's own rule over a raw field of the same name", () => {
+test("suggests the provider's own rule over a raw field of the same name", () => {
   const rules = { 'user.employment_status': 'derived.employment_status' };
   expect(suggestMappings({ name: 'employees', rules }, fields('employment_status'))).toEqual(rules);
 });
