@@ -1,12 +1,14 @@
 import type { RecordRef } from '../connectors/contract.ts';
 import { createItem } from '../platform/items.ts';
 import type { Blobs, Services } from '../platform/ports.ts';
-import { LayerWriter, type Lines, sizeOf } from './layer.ts';
+import { LayerWriter, type Lines, sizeOf, toLines, writeLayer } from './layer.ts';
 import { type Cause, type Revision, revisionKey, type StoredLevel, uniqueRefs } from './revision.ts';
 import type { State } from './state.ts';
 
 /** Every reader of the tail pays for inline lines, and a write is billed by the kilobyte. */
 const INLINE_SIZE = 16 * 1024;
+/** For all collections together. With the lists of ids, an item then stays below DynamoDB's 400 KB. */
+const MAX_INLINE_BYTES = 96 * 1024;
 export const MAX_TOUCHED = 1000;
 const MAX_TOUCHED_BYTES = 128 * 1024;
 
@@ -65,6 +67,16 @@ export function combine(first: Changes, second: Changes): Changes {
   return { levels, touched, totals: second.totals };
 }
 
+/** Moves inline lines to S3 where many collections each have a few. */
+async function fitIntoItem(blobs: Blobs, connectionId: number, levels: Changes['levels']): Promise<Changes['levels']> {
+  if (Buffer.byteLength(JSON.stringify(levels)) <= MAX_INLINE_BYTES) return levels;
+  const store = async (level: StoredLevel): Promise<StoredLevel> =>
+    Array.isArray(level) ? writeLayer(blobs, connectionId, toLines(level)) : level;
+  const fitted: Changes['levels'] = {};
+  for (const [collection, ofOne] of Object.entries(levels)) fitted[collection] = await Promise.all(ofOne.map(store));
+  return fitted;
+}
+
 /** The commit: one conditional put. Gives undefined if another writer took the next number first. */
 export async function commit(
   services: Services,
@@ -72,9 +84,10 @@ export async function commit(
   changes: Changes,
   { cause, read }: { cause: Cause; read?: RecordRef[] },
 ): Promise<Revision | undefined> {
+  const levels = await fitIntoItem(services.blobs, state.connectionId, changes.levels);
   const number = state.revision + 1;
   const at = services.clock.now();
   const lastChange = changesPublished(changes) || !state.lastChange ? { number, at } : state.lastChange;
-  const revision: Revision = { number, at, cause, ...changes, read, lastChange };
+  const revision: Revision = { number, at, cause, ...changes, levels, read, lastChange };
   return (await createItem(services, revisionKey(state.connectionId, number), revision)) ? revision : undefined;
 }

@@ -74,12 +74,9 @@ export async function readHistory(services: Services, query: HistoryQuery): Prom
   }
   window.reverse();
 
-  const first = window.find(mayTouch)?.number;
-  // What the oldest kept revision changed is not known once the one before it has expired.
-  let state =
-    first === undefined
-      ? undefined
-      : ((await readStateAt(services, connectionId, first - 1)) ?? (await readStateAt(services, connectionId, first)));
+  let state: State | undefined;
+  // What a revision changed is not known once the one before it has expired.
+  for (const { number } of window.filter(mayTouch)) state ??= await readStateAt(services, connectionId, number - 1);
   let before = state && (await query.recordIn(state));
   const items: HistoryEntry[] = [];
   for (const { number, at, cause } of window.filter(mayTouch)) {

@@ -25,6 +25,11 @@ export function countLoss(tally: Count, id: string, amount = 1): void {
   if (amount > 0 && tally.examples.length < MAX_EXAMPLES) tally.examples.push(id);
 }
 
+/** A user who cannot sign in, as `include_inactive` publishes them. */
+export function isMarkedInactive(record: JsonObject | undefined): boolean {
+  return isJsonObject(record?.attributes) && record.attributes.active === false;
+}
+
 /** The attributes that a record has a value for. `groups` is judged as memberships instead. */
 export function filledPaths(record: JsonObject): string[] {
   const filled = (object: JsonObject): string[] =>

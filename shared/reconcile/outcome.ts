@@ -4,7 +4,7 @@ import { type Entry, isPublished, type Line, parseLine, recordTextOf } from '../
 import type { GroupGraph } from '../ledger/group-graph.ts';
 import type { Lines } from '../ledger/layer.ts';
 import type { Totals } from '../ledger/revision.ts';
-import { countBlanked, countLoss, type Losses, noLosses } from './losses.ts';
+import { countBlanked, countLoss, isMarkedInactive, type Losses, noLosses } from './losses.ts';
 import type { MemberIndex } from './member-index.ts';
 
 /** More than this many stated removals in a held run wait with the rest. */
@@ -24,6 +24,10 @@ export interface GroupChange {
   before: GroupGraph;
   after: GroupGraph;
   members: MemberIndex;
+}
+
+function isDeactivation(was: Entry | undefined, now: Entry): boolean {
+  return isMarkedInactive(now.record) && !isMarkedInactive(was?.record);
 }
 
 /** What a read would do to the ledger, added up difference by difference. */
@@ -65,7 +69,9 @@ export class Outcome {
     this.totals.records[collection] = (this.totals.records[collection] ?? 0) + Number(!!now) - Number(!!was);
     if (was?.record && now?.record) {
       this.counts.changed++;
-      if (observed !== undefined) countBlanked(losses, id, was.record, now.record);
+      if (observed === undefined) return;
+      if (isDeactivation(was, now)) this.#noteStatedRemoval(collection, id, observed);
+      else countBlanked(losses, id, was.record, now.record);
     } else if (now) {
       this.counts.added++;
     } else {
@@ -94,7 +100,7 @@ export class Outcome {
     const [had, has] = [was?.notes.memberOf ?? [], now?.notes.memberOf ?? []];
     this.totals.memberships += has.length - had.length;
     this.touchGroups(was, now, groups);
-    if (!now && observed !== undefined) return;
+    if ((!now || isDeactivation(was, now)) && observed !== undefined) return;
     const isStated = (group: string): boolean =>
       groups.members.statesRemoval(id, group) || this.statedRemovals.get('groups')?.has(group) === true;
     countLoss(losses.memberships, id, had.filter((group) => !has.includes(group) && !isStated(group)).length);

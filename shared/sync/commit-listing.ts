@@ -21,18 +21,19 @@ export interface Meanwhile {
   /** Read by id since the listing began, or so shortly before that it may not show them yet. */
   guarded: RecordRef[];
   /** The commits of runs since it began: its own, if it got that far, or a later run's. */
-  syncs: Revision[];
+  listings: Revision[];
 }
 
 export async function readMeanwhile(services: Services, state: State, start: Start): Promise<Meanwhile> {
   const guarded: RecordRef[] = [];
-  const syncs: Revision[] = [];
+  const listings: Revision[] = [];
   for await (const revision of walkBack(services, state.connectionId, state.revision)) {
     if (revision.number <= start.head && revision.at < start.at - LISTING_LAG) break;
     guarded.push(...(revision.read ?? []));
-    if (revision.number > start.head && revision.cause.type === 'sync') syncs.push(revision);
+    if (revision.number > start.head && ['sync', 'deactivations'].includes(revision.cause.type))
+      listings.push(revision);
   }
-  return { guarded: uniqueRefs(guarded), syncs };
+  return { guarded: uniqueRefs(guarded), listings };
 }
 
 /** The records as `state` has them, in the form of a fresh read. */

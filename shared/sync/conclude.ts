@@ -36,11 +36,12 @@ async function orWarn<T>(warnings: string[], what: string, work: () => Promise<T
   }
 }
 
+/** Says whether that leaves nothing unchecked. */
 async function recheck(
   services: Services,
   { connection, opened, run, settlement }: Concluding,
   revisions: Revision[],
-): Promise<true> {
+): Promise<boolean> {
   const refs = settlement.result.recheck;
   for (let from = 0; from < refs.length; from += RECHECKS_PER_REVISION) {
     const some = refs.slice(from, from + RECHECKS_PER_REVISION);
@@ -48,7 +49,7 @@ async function recheck(
       (await refreshRecords(services, connection.id, opened, some, { type: 'recheck', id: run.id })).revision,
     );
   }
-  return true;
+  return !settlement.result.hasMoreToRecheck;
 }
 
 async function markSynced(
@@ -58,16 +59,18 @@ async function markSynced(
 ): Promise<void> {
   const baseline = {
     fingerprint: start.fingerprint,
+    // With no watermark, the next run is full and sees the records left unchecked.
     watermark: isChecked ? settlement.result.watermark : undefined,
     rules: Object.fromEntries([...opened.mappers].map(([name, mapper]) => [name, mapper.fingerprints])),
     correlatedCollection: correlatedCollection(opened),
     correlate: opened.options.correlate,
   };
-  await changeSyncState(services, connection.id, (state) =>
-    state.queue[0]?.id === run.id
-      ? { baseline, lastSyncedAt: start.at, lastFullAt: start.mode === 'full' ? start.at : state.lastFullAt }
-      : undefined,
-  );
+  await changeSyncState(services, connection.id, (state) => {
+    if (state.queue[0]?.id !== run.id) return undefined;
+    // Freshness must not vouch for a record that the listing contradicts.
+    const lastSyncedAt = isChecked ? start.at : (state.lastSyncedAt ?? start.at);
+    return { baseline, lastSyncedAt, lastFullAt: start.mode === 'full' ? start.at : state.lastFullAt };
+  });
 }
 
 /** Does all that is left once a run has committed or been held, and gives its final fields. Safe to repeat. */
@@ -75,12 +78,10 @@ export async function conclude(services: Services, concluding: Concluding): Prom
   const { connection, opened, start, settlement } = concluding;
   const warnings = [...settlement.result.warnings];
   const revisions = settlement.revision ? [settlement.revision] : [];
-  if (settlement.status === 'success') {
-    const isChecked = await orWarn(warnings, 'Records that changed during the run wait for the next one', () =>
-      recheck(services, concluding, revisions),
-    );
-    await markSynced(services, concluding, isChecked === true);
-  }
+  const isChecked = await orWarn(warnings, 'Records that changed during the run wait for the next one', () =>
+    recheck(services, concluding, revisions),
+  );
+  if (settlement.status === 'success') await markSynced(services, concluding, isChecked === true);
   const joined = await propagate(services, connection, opened, revisions);
   const drift =
     start.mode === 'full'

@@ -10,9 +10,10 @@ import { finishRun } from './finish-run.ts';
 import { Lease, LeaseLostError, nothingStaged, type Start } from './progress.ts';
 import { readSource } from './read-source.ts';
 import { wakeWorker } from './runs.ts';
-import { findOwnCommit, settle } from './settle.ts';
+import { settle } from './settle.ts';
 import { Staging } from './staging.ts';
 import { changeSyncState, type Run, type RunMode, readSyncState, type SyncState } from './sync-state.ts';
+import { findLaterRun, findOrForestallCommit } from './take-over.ts';
 
 /** Kept back from an invocation's time for comparing and committing. */
 const COMMIT_TIME = 4 * MINUTE;
@@ -88,7 +89,7 @@ async function work(job: Job, opened: OpenedSource): Promise<Step> {
   const { services, connection, state, run, lease } = job;
   const { start, result, staged } = lease.progress;
   if (start && result) {
-    const revision = await findOwnCommit(services, connection.id, run.id, start);
+    const revision = await findOrForestallCommit(services, connection.id, run.id, start);
     if (revision || state.lastSyncedAt === start.at) {
       const settlement = { status: 'success', result, revision } as const;
       return { ended: await conclude(services, { connection, opened, run, start, settlement }) };
@@ -103,6 +104,8 @@ async function work(job: Job, opened: OpenedSource): Promise<Step> {
       },
     };
   }
+  const laterRun = run.approvedBy && start && (await findLaterRun(services, connection.id, run.id, start));
+  if (laterRun) return { ended: { status: 'rejected', error: `Superseded by run ${laterRun}.` } };
   try {
     return await readAndSettle(job, opened, start && canGoOn ? start : await begin(job, opened));
   } catch (error) {

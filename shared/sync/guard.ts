@@ -1,6 +1,7 @@
 import type { ConnectionOptions } from '../connections/options.ts';
 import type { Totals } from '../ledger/revision.ts';
 import type { Count, Losses } from '../reconcile/losses.ts';
+import type { Observation } from '../reconcile/observation.ts';
 import type { Outcome } from '../reconcile/outcome.ts';
 import { type Definition, storedName } from '../sources/definition.ts';
 import type { Baseline } from './sync-state.ts';
@@ -28,14 +29,15 @@ interface Judged {
   collection: string;
   losses: Losses;
   recordsBefore: number;
-  recordsAfter: number;
+  /** Whether the read leaves nothing, besides what a webhook has just named. */
+  leavesNothing: boolean;
   membershipsBefore: number;
   /** Whether a saved change asked for this attribute to go. */
   wasAskedFor(path: string): boolean;
 }
 
 function judge(thresholds: ConnectionOptions['guard'], judged: Judged): Finding[] {
-  const { collection, losses, recordsBefore, recordsAfter, membershipsBefore } = judged;
+  const { collection, losses, recordsBefore, leavesNothing, membershipsBefore } = judged;
   const findings: Finding[] = [];
   const find = (
     kind: Finding['kind'],
@@ -49,7 +51,7 @@ function judge(thresholds: ConnectionOptions['guard'], judged: Judged): Finding[
   const isTooMany = ({ count }: Count, of: number): boolean =>
     count > thresholds.min_removed && count * 100 > of * thresholds.max_removed_percent;
 
-  const isEmptied = losses.records.count > 0 && recordsAfter === 0 && thresholds.max_removed_percent < 100;
+  const isEmptied = losses.records.count > 0 && leavesNothing && thresholds.max_removed_percent < 100;
   if (isEmptied || isTooMany(losses.records, recordsBefore)) {
     find('records', losses.records, recordsBefore, `records of ${collection} would be removed`);
   }
@@ -70,6 +72,7 @@ export function findHold(
   definition: Definition,
   baseline: Baseline | undefined,
   before: Totals,
+  observation: Observation,
   outcome: Outcome,
 ): Hold | undefined {
   const findings = [...definition.mappers].flatMap(([collection, mapper]) => {
@@ -86,7 +89,7 @@ export function findHold(
       collection,
       losses: { ...losses, records },
       recordsBefore,
-      recordsAfter,
+      leavesNothing: recordsAfter === 0 || !observation.levels.has(stored),
       membershipsBefore: before.memberships,
       wasAskedFor(path) {
         const rule = mapper.fingerprints[path];

@@ -6,6 +6,7 @@ import type { Services } from '../platform/ports.ts';
 import { artifactFolder } from '../publishing/artifacts.ts';
 import { DAY, HOUR } from '../time.ts';
 import type { Progress } from './progress.ts';
+import { clearEndedRun } from './runs.ts';
 import { changeSyncState, readSyncState } from './sync-state.ts';
 
 /** Outlasts the item that points to an artifact, and any URL signed for it. */
@@ -16,7 +17,7 @@ async function liveProgress(services: Services, connectionId: number): Promise<P
   const items = await services.table.query<Progress>(`progress#${connectionId}`);
   const state = await readSyncState(services, connectionId);
   const liveIds = [state?.held?.runId, ...(state?.queue ?? []).map((run) => run.id)];
-  for (const { key } of items) if (!liveIds.includes(key.sort)) await services.table.delete(key);
+  for (const { key } of items) if (!liveIds.includes(key.sort)) await clearEndedRun(services, connectionId, key.sort);
   return items.filter(({ key }) => liveIds.includes(key.sort)).map((item) => item.value);
 }
 

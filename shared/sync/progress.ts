@@ -44,6 +44,8 @@ export interface Result {
   counts: RunCounts;
   warnings: string[];
   recheck: RecordRef[];
+  /** Whether that list was cut short. */
+  hasMoreToRecheck?: boolean;
   watermark?: Json;
 }
 

@@ -10,9 +10,14 @@ import { progressKey, readProgress } from './progress.ts';
 import { changeSyncState, type Run, type RunMode, readSyncState, type SyncState } from './sync-state.ts';
 
 const POLL_INTERVAL = 100;
+const DROPPED = 'Rejected, or superseded by a later run.';
 
 function runKey(connectionId: number, runId: string): Key {
   return { partition: `run#${connectionId}`, sort: runId };
+}
+
+async function readArchivedRun(services: Services, connectionId: number, runId: string): Promise<Run | undefined> {
+  return (await services.table.get<Run>(runKey(connectionId, runId)))?.value;
 }
 
 /** Keeps a run that has left the queue. A held one does not expire while it waits. */
@@ -68,12 +73,20 @@ async function withProgress(services: Services, connectionId: number, run: Run):
   return { ...run, counts, warnings: progress.pause ? [progress.pause] : undefined };
 }
 
+/** A run stops being held in the sync state first, and whoever was dropping it may have been cut off there. */
+function asItStands(archived: Run, state: SyncState | undefined): Run {
+  const isDropped = archived.status === 'held' && state?.held?.runId !== archived.id;
+  return isDropped ? { ...archived, status: 'rejected', error: DROPPED } : archived;
+}
+
 export async function getRun(services: Services, connectionId: number, runId: string | undefined): Promise<Run> {
   if (!isTimeOrderedId(runId)) throw notFound('That run');
-  const queued = (await readSyncState(services, connectionId))?.queue.find((run) => run.id === runId);
-  const run = queued ?? (await services.table.get<Run>(runKey(connectionId, runId)))?.value;
-  if (!run) throw notFound('That run');
-  return withProgress(services, connectionId, run);
+  const state = await readSyncState(services, connectionId);
+  const queued = state?.queue.find((run) => run.id === runId);
+  if (queued) return withProgress(services, connectionId, queued);
+  const archived = await readArchivedRun(services, connectionId, runId);
+  if (!archived) throw notFound('That run');
+  return asItStands(archived, state);
 }
 
 /** Newest first. */
@@ -82,14 +95,14 @@ export async function listRuns(
   connectionId: number,
   { limit, cursor }: PageQuery,
 ): Promise<ListPage<Run>> {
-  const queue = (await readSyncState(services, connectionId))?.queue ?? [];
+  const state = await readSyncState(services, connectionId);
   const archived = await services.table.query<Run>(`run#${connectionId}`, {
     before: cursor,
     descending: true,
     limit: limit + 1,
   });
-  const runs = new Map(archived.map(({ value }) => [value.id, value]));
-  for (const run of queue)
+  const runs = new Map(archived.map(({ value }) => [value.id, asItStands(value, state)]));
+  for (const run of state?.queue ?? [])
     if (!cursor || run.id < cursor) runs.set(run.id, await withProgress(services, connectionId, run));
   return pageOf(
     [...runs.values()].sort((a, b) => (a.id < b.id ? 1 : -1)),
@@ -148,12 +161,19 @@ export async function discardRun(
   runId: string,
   reason: string,
 ): Promise<Run> {
-  const stored = (await services.table.get<Run>(runKey(connectionId, runId)))?.value;
+  const stored = await readArchivedRun(services, connectionId, runId);
   if (!stored) throw notFound('That run');
   const run: Run = { ...stored, status: 'rejected', error: reason, finishedAt: services.clock.now() };
   await archiveRun(services, connectionId, run);
   await services.table.delete(progressKey(connectionId, runId));
   return run;
+}
+
+/** Deletes what a dead worker left of a run that has ended. */
+export async function clearEndedRun(services: Services, connectionId: number, runId: string): Promise<void> {
+  const archived = await readArchivedRun(services, connectionId, runId);
+  if (archived?.status === 'held') await discardRun(services, connectionId, runId, DROPPED);
+  else await services.table.delete(progressKey(connectionId, runId));
 }
 
 export async function rejectRun(
@@ -164,10 +184,8 @@ export async function rejectRun(
 ): Promise<Run> {
   const run = await getRun(services, connectionId, runId);
   await changeSyncState(services, connectionId, (state) => {
-    if (isWaiting(state, run.id)) return { held: undefined };
-    // A rejection that was cut off after its first write can be sent again.
-    if (run.status !== 'held' || state.held?.runId === run.id) throw notHeld(run);
-    return undefined;
+    if (!isWaiting(state, run.id)) throw notHeld(run);
+    return { held: undefined };
   });
   return discardRun(services, connectionId, run.id, `Rejected by ${actor}.`);
 }

@@ -1,12 +1,14 @@
 import type { RecordRef } from '../connectors/contract.ts';
+import { parseLine } from '../ledger/entry.ts';
 import { type Revision, uniqueRefs } from '../ledger/revision.ts';
 import { readState, type State } from '../ledger/state.ts';
 import { ConflictError, type Services } from '../platform/ports.ts';
-import { partialObservation } from '../reconcile/observation.ts';
+import { isMarkedInactive } from '../reconcile/losses.ts';
+import { type Observation, partialObservation } from '../reconcile/observation.ts';
 import type { Outcome } from '../reconcile/outcome.ts';
 import { reconcile } from '../reconcile/reconcile.ts';
 import { RuleProblems } from '../reconcile/rule-problems.ts';
-import type { Definition } from '../sources/definition.ts';
+import { type Definition, storedName } from '../sources/definition.ts';
 import { commitListing, readMeanwhile } from './commit-listing.ts';
 import { findHold, type Hold } from './guard.ts';
 import type { Lease, Result, Start } from './progress.ts';
@@ -37,9 +39,25 @@ function resultOf({ staged }: Staging, outcome: Outcome, problems: RuleProblems,
     counts: { recordsRead: staged.recordsRead, skipped: staged.skipped, ...outcome.counts },
     warnings: [...staged.warnings, ...problems.warnings.slice(0, 20), ...outcome.warnings.slice(0, 20)],
     recheck: recheck.slice(0, MAX_RECHECKS),
-    // With no watermark, the next run is full and sees the records left unchecked.
-    watermark: recheck.length > MAX_RECHECKS ? undefined : staged.watermark,
+    hasMoreToRecheck: recheck.length > MAX_RECHECKS,
+    watermark: staged.watermark,
   };
+}
+
+/** Those of the records that the read itself shows as deactivated. */
+async function deactivatedAmong(
+  definition: Definition,
+  state: State,
+  { levels }: Observation,
+  refs: RecordRef[],
+): Promise<RecordRef[]> {
+  const deactivated: RecordRef[] = [];
+  for (const ref of refs) {
+    const line = await state.empty.with(...(levels.get(storedName(definition, ref.collection)) ?? [])).get(ref.id);
+    const entry = line === undefined ? undefined : parseLine(line);
+    if (entry && (!entry.record || isMarkedInactive(entry.record))) deactivated.push(ref);
+  }
+  return deactivated;
 }
 
 /** A hold is no reason to leave access with someone whom the source has shut out. */
@@ -48,22 +66,13 @@ async function commitStatedRemovals(
   settling: Settling,
   state: State,
   held: Outcome,
+  result: Result,
 ): Promise<Revision | 'unchanged' | 'outdated'> {
+  if (held.statedRemovals.size === 0) return 'unchanged';
   const { definition, run, lease } = settling;
   const { changes } = await reconcile(services, definition, state, partialObservation(held.statedRemovals));
   const cause = { type: 'deactivations', id: run.id } as const;
-  return commitListing(services, { definition, state, changes, cause, beforeAttempt: () => lease.save({}) });
-}
-
-/** The run's own commit, if a worker made it and then died. */
-export async function findOwnCommit(
-  services: Services,
-  connectionId: number,
-  runId: string,
-  start: Start,
-): Promise<Revision | undefined> {
-  const { syncs } = await readMeanwhile(services, await readState(services, connectionId), start);
-  return syncs.find((revision) => revision.cause.id === runId);
+  return commitListing(services, { definition, state, changes, cause, beforeAttempt: () => lease.save({ result }) });
 }
 
 /** Compares a finished listing with the ledger, then commits it or holds it. */
@@ -76,11 +85,14 @@ export async function settle(services: Services, settling: Settling): Promise<Se
     const problems = new RuleProblems(staging.problems.counts);
     const observation = { ...observed, guarded, isComplete: start.mode === 'full' };
     const outcome = await reconcile(services, definition, state, observation, problems);
-    const hold = run.approvedBy ? undefined : findHold(definition, settling.baseline, state.totals, outcome);
+    const hold = run.approvedBy
+      ? undefined
+      : findHold(definition, settling.baseline, state.totals, observation, outcome);
 
     let result = resultOf(staging, outcome, problems);
+    if (hold) result.recheck = await deactivatedAmong(definition, state, observation, result.recheck);
     const committed = hold
-      ? await commitStatedRemovals(services, settling, state, outcome)
+      ? await commitStatedRemovals(services, settling, state, outcome, result)
       : await commitListing(services, {
           definition,
           state,

@@ -85,9 +85,13 @@ export async function replayEvent(
     dueAt: services.clock.now(),
     error: undefined,
   };
-  await saveEvent(services, connectionId, event);
   const start = idStartAt(event.receivedAt);
-  await updateItem<string>(services, sweepKey(connectionId), (swept = '') => (swept < start ? swept : start));
+  const rewindSweep = (): Promise<unknown> =>
+    updateItem<string>(services, sweepKey(connectionId), (swept = '') => (swept < start ? swept : start));
+  // Before, in case this call is cut off; and after, in case a sweep passed the event in between.
+  await rewindSweep();
+  await saveEvent(services, connectionId, event);
+  await rewindSweep();
   await queueEvent(services, connectionId, event.id);
   return event;
 }

@@ -12,6 +12,8 @@ import { queueEvent, readEvent, saveEvent, type WebhookEvent } from './events.ts
 /** The waits between attempts. A fault that waiting does not cure gets only the first two. */
 const RETRY_SECONDS = [1, 3, 10, 30, 120, 600];
 const LASTING_FAULT_RETRIES = 2;
+/** An event that is this late may have outlasted a worker already. */
+const LATE = 30 * SECOND;
 
 /** Gives the revision that it committed, if any. */
 async function apply(services: Services, connection: Connection, event: WebhookEvent): Promise<number | undefined> {
@@ -27,6 +29,11 @@ async function apply(services: Services, connection: Connection, event: WebhookE
     if (unusable) throw unusable;
     return revision.number;
   });
+}
+
+async function giveUp(services: Services, connectionId: number, event: WebhookEvent, error: string): Promise<void> {
+  await services.queues.send('eventDeadLetters', { type: 'webhook', connectionId, eventId: event.id });
+  await saveEvent(services, connectionId, { ...event, status: 'failed', error });
 }
 
 async function retryOrGiveUp(
@@ -46,10 +53,7 @@ async function retryOrGiveUp(
   const wait = RETRY_SECONDS.slice(0, fault && !fault.isPassing ? LASTING_FAULT_RETRIES : undefined)[
     event.attempts - 1
   ];
-  if (wait === undefined) {
-    await services.queues.send('eventDeadLetters', { type: 'webhook', connectionId, eventId: event.id });
-    return saveEvent(services, connectionId, { ...event, status: 'failed', error });
-  }
+  if (wait === undefined) return giveUp(services, connectionId, event, error);
   const now = services.clock.now();
   const dueAt = Math.max(now + wait * SECOND, fault?.retryAt ?? 0);
   await saveEvent(services, connectionId, { ...event, dueAt, error });
@@ -69,7 +73,19 @@ export async function processEvent(services: Services, connectionId: number, eve
   if (connection.status === 'disabled') {
     return saveEvent(services, connectionId, { ...stored, status: 'ignored', error: 'The connection is disabled.' });
   }
+  const now = services.clock.now();
+  const isLate = stored.status === 'queued' && now > stored.dueAt + LATE;
+  if (isLate && stored.attempts > RETRY_SECONDS.length) {
+    return giveUp(
+      services,
+      connectionId,
+      stored,
+      'Every worker ran out of time or memory. The source may be too slow.',
+    );
+  }
   const event = { ...stored, attempts: stored.attempts + 1 };
+  // A worker that dies cannot count its attempt afterwards.
+  if (isLate) await saveEvent(services, connectionId, { ...event, dueAt: now });
   try {
     const revision = await apply(services, connection, event);
     await saveEvent(services, connectionId, { ...event, status: 'processed', revision, error: undefined });

@@ -12,13 +12,16 @@ const routes = Object.values(routeTable).flat();
 const LAMBDA_TIME = 900_000;
 
 /** As API Gateway does it: a literal segment beats a parameter. */
-function match(method: string, pathname: string) {
-  const candidates = routes
-    .filter((route) => route.method === method)
-    .sort((a, b) => a.path.split('{').length - b.path.split('{').length);
-  for (const route of candidates) {
+const matchers = routes
+  .toSorted((a, b) => a.path.split('{').length - b.path.split('{').length)
+  .map((route) => {
     const pattern = route.path.replace(/\{(\w+)\+\}/, '(?<$1>.+)').replace(/\{(\w+)\}/g, '(?<$1>[^/]+)');
-    const found = new RegExp(`^${pattern}$`).exec(pathname);
+    return { route, pattern: new RegExp(`^${pattern}$`) };
+  });
+
+function match(method: string, pathname: string) {
+  for (const { route, pattern } of matchers) {
+    const found = route.method === method && pattern.exec(pathname);
     if (!found) continue;
     const parameters = Object.entries(found.groups ?? {}).map(([name, value]) => [name, decodeURIComponent(value)]);
     return { routeKey: `${method} ${route.path}`, pathParameters: Object.fromEntries(parameters) };
