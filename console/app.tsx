@@ -11,7 +11,7 @@ import { SignIn } from './pages/sign-in.tsx';
 import { currentPlace, type Place } from './routes.ts';
 import { SESSION_EVENT, sessionKey, signOut } from './session.ts';
 
-const SECTIONS = { '': 'Overview', add: 'Add a connection', search: 'Search', audit: 'Audit log' };
+const SECTIONS = { '': 'Overview', add: 'Connect', search: 'Search', audit: 'Audit log' };
 
 function pageAt({ segments: [section, id, ...rest], query }: Place): JSX.Element {
   if (section === undefined) return <Overview />;

@@ -88,8 +88,10 @@ function Control({ id, ...field }: FieldProps & { id: string }): JSX.Element {
     'aria-describedby': (error ?? field.hint) && `${id}-note`,
     onInput: (event: { currentTarget: { value: string } }) => field.onChange(event.currentTarget.value),
   };
+  // Browsers ignore `off` on a password, and could fill in the user's API key as a source's credential.
+  const autocomplete = type === 'password' ? 'new-password' : 'off';
   // A browser's spelling check may send the text to its maker.
-  const typed = { ...common, placeholder, spellcheck: false, autocomplete: 'off', autocapitalize: 'off' } as const;
+  const typed = { ...common, placeholder, spellcheck: false, autocomplete, autocapitalize: 'off' } as const;
   if (type === 'multiline') return <textarea {...typed} rows={3} />;
   if (!options) return <input {...typed} type={type} list={list} />;
   return (

@@ -31,7 +31,7 @@ export function Copyable({ label, text }: { label: string; text: string }): JSX.
   return (
     <span class="copyable">
       <code>{text}</code>
-      <button type="button" aria-label={`Copy the ${label}`} onClick={copy}>
+      <button type="button" aria-label={outcome ? undefined : `Copy the ${label}`} onClick={copy}>
         <span aria-live="polite">{outcome ?? 'Copy'}</span>
       </button>
     </span>

@@ -49,7 +49,6 @@ export function useBasicsForm(initial: Basics): { read(): Basics; render(error?:
       <div class="fields">
         <Field label="Name" value={name} onChange={setName} error={fieldError(error, 'name')} isRequired />
         <Field label="Schedule" options={SCHEDULES} value={schedule} onChange={setSchedule} />
-        <Field label="Description" value={description} onChange={setDescription} />
         {schedule === 'custom' && (
           <Field
             label="Seconds or cron expression"
@@ -59,6 +58,9 @@ export function useBasicsForm(initial: Basics): { read(): Basics; render(error?:
             isRequired
           />
         )}
+        <div class="wide">
+          <Field label="Description" value={description} onChange={setDescription} />
+        </div>
       </div>
     ),
   };

@@ -8,9 +8,9 @@ export const SOURCE_PATH_LIST = 'source-paths';
 const RULE_TYPES = ['string', 'number', 'integer', 'boolean', 'date', 'datetime', 'array', 'object'] as const;
 const SENSITIVITIES = ['public', 'internal', 'confidential', 'restricted'] as const;
 const ORIGINS: [Draft['from'], string][] = [
-  ['source', 'A field'],
-  ['expression', 'An expression'],
-  ['dropped', 'Nothing (drop)'],
+  ['source', 'Field'],
+  ['expression', 'Expression'],
+  ['dropped', 'Nothing'],
 ];
 
 interface Props {
@@ -48,6 +48,7 @@ export function RuleRow({ draft, error, onChange, onRemove }: Props): JSX.Elemen
         <>
           <Field
             label={isField ? 'Source field' : 'CEL expression'}
+            type={isField ? 'text' : 'multiline'}
             list={isField ? SOURCE_PATH_LIST : undefined}
             value={text}
             onChange={(value) => change({ text: value })}

@@ -55,13 +55,14 @@ function Figures({ rows }: { rows: Row[] }): JSX.Element {
   const failing = rows.filter((row) => row.connection.status === 'error' || row.runs?.[0]?.status === 'failed').length;
   const held = rows.filter(({ connection }) => connection.held_run_id).length;
   const behind = new Set(rows.flatMap(enginesBehind).map(({ id }) => id)).size;
-  const isKnown = behind > 0 || rows.every(({ delivery }) => delivery);
+  // With no report, a zero would say that all is well.
+  const isKnown = behind > 0 || (rows.every((row) => row.delivery) && rows.some((row) => row.delivery?.engines.length));
   return (
     <dl class="figures">
       <Figure name="Fresh connections" value={`${fresh} of ${rows.length}`} tone={fresh === rows.length && 'good'} />
       <Figure name="Failing connections" value={failing} tone={failing > 0 && 'bad'} />
       <Figure name="Held runs" value={held} tone={held > 0 && 'warn'} />
-      <Figure name="Engines behind" value={isKnown ? behind : 'Unknown'} tone={behind > 0 && 'warn'} />
+      <Figure name="Engines behind" value={isKnown ? behind : '–'} tone={behind > 0 && 'warn'} />
     </dl>
   );
 }

@@ -21,16 +21,19 @@ const COUNTS = {
 
 type Hold = NonNullable<Run['hold']>;
 
+/** Undefined if it cannot be read, since the id will do. */
+function titleOf(connectionId: number, collection: string, id: string): Promise<string | undefined> {
+  return get<Values>(withQuery(`/connections/${connectionId}/record`, { collection, id })).then(
+    recordTitle,
+    () => undefined,
+  );
+}
+
 /** Names the examples while the run is held. After that they may be gone. */
 function Finding(props: { connectionId: number; finding: Hold['findings'][number]; isHeld: boolean }): JSX.Element {
   const { collection, examples, lost, of, message, kind } = props.finding;
-  const titles = useLoad(message, async () => {
-    const paths = examples.map((id) => withQuery(`/connections/${props.connectionId}/record`, { collection, id }));
-    const found = [];
-    for (const path of props.isHeld ? paths : [])
-      found.push(await get<Values>(path).then(recordTitle, () => undefined));
-    return found;
-  });
+  const named = props.isHeld ? examples : [];
+  const titles = useLoad(message, () => Promise.all(named.map((id) => titleOf(props.connectionId, collection, id))));
   return (
     <div class="finding">
       <h3>{message}</h3>
@@ -94,6 +97,7 @@ function RunCard({ run }: { run: Run }): JSX.Element {
   return (
     <Card
       title={run.mode === 'full' ? 'Full sync' : 'Incremental sync'}
+      note={run.hold && run.status !== 'success' && 'These changes have not been made.'}
       actions={
         <span role="status">
           <Badge status={run.status} />

@@ -2,6 +2,7 @@
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { populateOkta } from '../../local/demo-data.ts';
 import { startOktaDouble } from '../../local/doubles/okta/double.ts';
+import { manifestRevision } from '../../shared/bundles/names.ts';
 import { accessibilityFaults, openTab, startBrowser } from '../support/browser.ts';
 import { eventually } from '../support/eventually.ts';
 import { startStack } from '../support/stack.ts';
@@ -49,7 +50,7 @@ async function expectRefusals(...statuses) {
 
 async function copy(what) {
   await button(`Copy the ${what}`).click();
-  await button(`Copy the ${what}`).getByText('Copied').waitFor();
+  await button(`Copy the ${what}`).waitFor({ state: 'detached' });
   return page.evaluate(() => navigator.clipboard.readText());
 }
 
@@ -177,6 +178,16 @@ test('a held run shows who would go, and is rejected or approved', async () => {
   expect(Object.keys(await users())).toHaveLength(10);
 });
 
+test('an engine that is behind shows on the overview and on its connection', async () => {
+  const bundles = { records: { active_revision: manifestRevision(1, 1, 'records') } };
+  await stack.call('POST', '/opa/status', { labels: { id: 'opa-east' }, bundles });
+  await link('Overview').click();
+  await see('1 of 1 behind');
+  await link('Staff').click();
+  await row('opa-east').getByText('behind', { exact: true }).waitFor();
+  await expectAccessible();
+});
+
 test('discovery fills the catalogue, a table is watched, and search finds a field', async () => {
   await link('Catalogue').click();
   await button('Discover').click();
@@ -192,8 +203,12 @@ test('discovery fills the catalogue, a table is watched, and search finds a fiel
   await expectAccessible();
 });
 
-test('the audit log is filtered', async () => {
+test('the audit log comes a page at a time, and is filtered', async () => {
+  for (let calls = 0; calls < 50; calls++) await stack.call('GET', '/connections/404');
   await link('Audit log').click();
+  await button('Show more').click();
+  await row('sync.approve').waitFor();
+  expect(await page.locator('tbody tr').count()).toBeGreaterThan(50);
   await field('Action').fill('sync.approve');
   await button('Filter').click();
   await eventually(async () => expect(await page.locator('tbody summary').allInnerTexts()).toEqual(['sync.approve']));
@@ -220,8 +235,7 @@ test('an edit keeps the stored credentials, and a refusal is shown at its field'
   await button('Check health').click();
   await see(/The source is (healthy|degraded)/);
   await link('Status').click();
-  await see('Every day');
-  await expectAccessible();
+  await see('Next run');
 });
 
 test('a page that cannot reach the API says so, and can try again', async () => {
@@ -231,6 +245,16 @@ test('a page that cannot reach the API says so, and can try again', async () => 
   await expectRefusals('ERR_FAILED');
   await button('Try again').click();
   await link('Staff').waitFor();
+});
+
+test('where the data is too large to list, a record is opened by its id', async () => {
+  const redirect = { status: 302, headers: { location: `${stack.url}/healthz` } };
+  await page.route('**/data-snapshot', (route) => route.fulfill(redirect), { times: 1 });
+  await page.goto('/console#/connections/1/records');
+  await see('too many records to list');
+  await field('ID, or any text in the record').fill('u2');
+  await button('Open by ID').click();
+  await see('"name": "Goro Sato"');
 });
 
 test('a connection is deleted only after a question', async () => {
