@@ -1,4 +1,3 @@
-import { pack } from 'tar-stream';
 import { policyPath } from '../connections/connection.ts';
 import { gzipped } from '../publishing/artifacts.ts';
 import { documentText, objectText, type Text, topLevelNames, valueMembers } from '../publishing/documents.ts';
@@ -25,7 +24,8 @@ export async function bundleArchive(
   // A tar header states the size, so the text is gathered first.
   const chunks: Buffer[] = [];
   for await (const piece of file?.text ?? []) chunks.push(Buffer.from(piece));
-  const tar = pack();
+  // Not at the start: most instances only ever serve OPAL.
+  const tar = (await import('tar-stream')).default.pack();
   const mtime = new Date(0);
   tar.entry({ name: '.manifest', mtime }, JSON.stringify(manifest));
   if (file) {

@@ -1,9 +1,8 @@
 import type { Grant } from '../connectors/contract.ts';
 import type { JsonObject } from '../json.ts';
 import type { Links } from '../mapping/contract.ts';
-import { type Entry, isPublished, mayMention, notesOf, parseLine } from './entry.ts';
+import { type Entry, parseLine } from './entry.ts';
 import type { RecordSet } from './record-set.ts';
-import { recordSet, type State } from './state.ts';
 
 interface Group {
   /** Absent for a role. */
@@ -13,7 +12,7 @@ interface Group {
 }
 
 export function sortedUnique(values: Iterable<string>): string[] {
-  return [...new Set(values)].sort();
+  return [...values].sort().filter((value, index, sorted) => index === 0 || value !== sorted[index - 1]);
 }
 
 export function toGroup({ id, notes, record }: Entry): Group {
@@ -33,7 +32,7 @@ function grantedValues(grants: Grant[]): JsonObject {
 /** A directory's groups and how they nest. Cycles are fine. */
 export class GroupGraph {
   readonly groups: ReadonlyMap<string, Group>;
-  readonly #above = new Map<string, string[]>();
+  readonly #above = new Map<string, [id: string, group: Group][]>();
 
   constructor(groups: ReadonlyMap<string, Group>) {
     this.groups = groups;
@@ -42,27 +41,31 @@ export class GroupGraph {
   /** The groups given and all that contain them, each once. */
   reach(direct: readonly string[] = []): string[] {
     const reached = new Set<string>();
-    for (const id of direct) for (const above of this.#withAncestors(id)) reached.add(above);
+    for (const id of direct) for (const [above] of this.#withAncestors(id)) reached.add(above);
     return [...reached];
   }
 
-  linksOf(direct: readonly string[] | undefined): Links {
+  linksOf(direct: readonly string[] = []): Links {
     const names: string[] = [];
     const grants: Grant[] = [];
-    for (const id of this.reach(direct)) {
-      const group = this.groups.get(id);
-      if (group?.name !== undefined) names.push(group.name);
-      if (group?.grant) grants.push(group.grant);
+    for (const id of direct) {
+      for (const [, { name, grant }] of this.#withAncestors(id)) {
+        if (name !== undefined) names.push(name);
+        if (grant) grants.push(grant);
+      }
     }
     return { groups: sortedUnique(names), grants: grants.length > 0 ? grantedValues(grants) : undefined };
   }
 
-  #withAncestors(id: string): string[] {
+  #withAncestors(id: string): [id: string, group: Group][] {
     const known = this.#above.get(id);
     if (known) return known;
     const reached = new Set([id]);
     for (const current of reached) for (const parent of this.groups.get(current)?.parents ?? []) reached.add(parent);
-    const existing = [...reached].filter((candidate) => this.groups.has(candidate));
+    const existing = [...reached].flatMap((candidate): [string, Group][] => {
+      const group = this.groups.get(candidate);
+      return group ? [[candidate, group]] : [];
+    });
     this.#above.set(id, existing);
     return existing;
   }
@@ -78,19 +81,4 @@ export async function groupGraphOf(set: RecordSet): Promise<GroupGraph> {
   const graph = new GroupGraph(groups);
   graphs.set(set, graph);
   return graph;
-}
-
-/** The sorted ids of the published users in each group, through nested groups too. Without `groupIds`, in all. */
-export async function membersOf(state: State, groupIds?: string[]): Promise<Map<string, string[]>> {
-  const graph = await groupGraphOf(recordSet(state, 'groups'));
-  const allIds = [...graph.groups.keys()];
-  const members = new Map<string, string[]>((groupIds ?? allIds).map((id) => [id, []]));
-  if (members.size === 0) return members;
-  const mayBeMember = mayMention(new Set(allIds.filter((id) => graph.reach([id]).some((above) => members.has(above)))));
-  await recordSet(state, 'users').visit((line, userId) => {
-    if (!isPublished(line) || !mayBeMember(line)) return;
-    for (const groupId of graph.reach(notesOf(line).memberOf)) members.get(groupId)?.push(userId);
-  });
-  for (const ids of members.values()) ids.sort();
-  return members;
 }

@@ -21,8 +21,8 @@ export type Lines = Map<string, Line>;
 
 /** Small enough that fetching one record is quick. */
 const SHARD_SIZE = 1024 * 1024;
-/** Holds the usual 100,000 users twice over, as a sync that compares them needs. */
-const CACHE_SIZE = 128 * 1024 * 1024;
+/** Holds the usual 100,000 users. */
+const CACHE_SIZE = 80 * 1024 * 1024;
 const UPLOADS_AT_ONCE = 8;
 
 const shardCache = perStore(
@@ -91,12 +91,14 @@ export function readShard(blobs: Blobs, layer: Layer, index: number): Promise<Li
 export class LayerWriter {
   readonly #blobs: Blobs;
   readonly #layer: Layer;
+  readonly #isReadSoon: boolean;
   #waiting: { hash: number; id: string; line: Line }[] = [];
   #waitingSize = 0;
   #uploads: Promise<void>[] = [];
 
-  constructor(blobs: Blobs, connectionId: number) {
+  constructor(blobs: Blobs, connectionId: number, { isReadSoon = false } = {}) {
     this.#blobs = blobs;
+    this.#isReadSoon = isReadSoon;
     this.#layer = { prefix: newLedgerName(connectionId), bounds: [], lineCount: 0, size: 0 };
   }
 
@@ -120,24 +122,25 @@ export class LayerWriter {
     const last = this.#waiting.at(-1);
     if (!last) return;
     const key = shardKey(this.#layer, this.#layer.bounds.length);
-    const lines: Lines = new Map(this.#waiting.map(({ id, line }) => [id, line]));
+    const lines = this.#waiting.map(({ line }) => line);
+    if (this.#isReadSoon) shardCache(this.#blobs).set(key, new Map(this.#waiting.map(({ id, line }) => [id, line])));
     this.#layer.bounds.push(last.hash);
-    this.#layer.lineCount += lines.size;
+    this.#layer.lineCount += lines.length;
     this.#layer.size += this.#waitingSize;
     this.#waiting = [];
     this.#waitingSize = 0;
 
-    const upload = putText(this.#blobs, key, [...lines.values()].join('\n'));
+    const upload = putText(this.#blobs, key, lines.join('\n'));
     // A failure is thrown where the upload is awaited; until then it must not count as unhandled.
     upload.catch(() => {});
     this.#uploads.push(upload);
-    shardCache(this.#blobs).set(key, lines);
     if (this.#uploads.length >= UPLOADS_AT_ONCE) await this.#uploads.shift();
   }
 }
 
+/** For lines that this process will read again, and so keeps in its cache. */
 export async function writeLayer(blobs: Blobs, connectionId: number, lines: Lines): Promise<Layer> {
-  const writer = new LayerWriter(blobs, connectionId);
+  const writer = new LayerWriter(blobs, connectionId, { isReadSoon: true });
   await writer.add(lines);
   return writer.finish();
 }

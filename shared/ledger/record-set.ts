@@ -10,6 +10,13 @@ export interface HashRange {
   to: number;
 }
 
+/** Lines of one level that reach into a range. */
+interface Part {
+  lines: Lines;
+  isInside: boolean;
+  hashes?: number[];
+}
+
 /** About this much text is in memory at once while a set is scanned. */
 const SLICE_SIZE = 4 * 1024 * 1024;
 
@@ -17,6 +24,8 @@ const SLICE_SIZE = 4 * 1024 * 1024;
 export class RecordSet {
   readonly #blobs: Blobs;
   readonly levels: readonly Level[];
+  /** For each level in memory, the hashes of its ids in its own order. Every slice of a scan needs them all. */
+  readonly #hashes = new Map<Lines, number[]>();
 
   constructor(blobs: Blobs, levels: readonly Level[] = []) {
     this.#blobs = blobs;
@@ -45,11 +54,12 @@ export class RecordSet {
   async slice(range: HashRange): Promise<Lines> {
     const parts = await Promise.all(this.levels.flatMap((level) => this.#partsIn(level, range)));
     const merged: Lines = new Map();
-    for (const { lines, isInside } of parts) {
-      for (const [id, line] of lines) {
-        const hash = isInside ? range.from : hashOf(id);
+    for (const { lines, isInside, hashes } of parts) {
+      let position = 0;
+      lines.forEach((line, id) => {
+        const hash = isInside ? range.from : (hashes?.[position++] ?? hashOf(id));
         if (hash >= range.from && hash < range.to) merged.set(id, line);
-      }
+      });
     }
     return merged;
   }
@@ -72,8 +82,12 @@ export class RecordSet {
     return index < 0 ? undefined : readShard(this.#blobs, layer, index);
   }
 
-  #partsIn(level: Level, { from, to }: HashRange): Promise<{ lines: Lines; isInside: boolean }>[] {
-    if (level instanceof Map) return [Promise.resolve({ lines: level, isInside: from === 0 && to === HASH_LIMIT })];
+  #partsIn(level: Level, { from, to }: HashRange): Promise<Part>[] {
+    if (level instanceof Map) {
+      const isInside = from === 0 && to === HASH_LIMIT;
+      if (!isInside && !this.#hashes.has(level)) this.#hashes.set(level, Array.from(level.keys(), hashOf));
+      return [Promise.resolve({ lines: level, isInside, hashes: this.#hashes.get(level) })];
+    }
     return level.bounds.flatMap((greatest, index) => {
       const least = (level.bounds[index - 1] ?? -1) + 1;
       if (greatest < from || least >= to) return [];
