@@ -32,6 +32,8 @@ export interface LocalStackOptions extends FunctionOptions {
   ticks?: boolean;
   /** Each AWS call that a function has made. */
   onAwsCall?(call: AwsCall): void;
+  /** Who takes a queue's messages in the place of its function. A benchmark runs a worker in a process of its own. */
+  consumerFor?(local: LocalFunction): Pick<LocalFunction, 'invoke'> | undefined;
   /** Runs when the API works, but before the first tick and before `/healthz` answers 200. */
   prepare?(stack: LocalStack): Promise<void>;
 }
@@ -92,9 +94,10 @@ async function start(options: LocalStackOptions, cleanups: Cleanup[], stop: () =
   const polling = new AbortController();
   const sqs = new SQSClient(platform);
   const pollers = Promise.allSettled(
-    template
-      .propertiesOf<EventSourceMapping>('AWS::Lambda::EventSourceMapping')
-      .map((mapping) => pollQueue(sqs, mapping, functions.find(mapping.FunctionName), polling.signal)),
+    template.propertiesOf<EventSourceMapping>('AWS::Lambda::EventSourceMapping').map((mapping) => {
+      const local = functions.find(mapping.FunctionName);
+      return pollQueue(sqs, mapping, options.consumerFor?.(local) ?? local, polling.signal);
+    }),
   );
   cleanups.push(async () => {
     polling.abort();

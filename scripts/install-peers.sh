@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs the programs that the interop tests run against. Needs Debian, Go and Python 3.
 # What is already there is kept, so a second run takes no time.
+# With --bench, also the readers that `npm run bench` compares with.
 set -euo pipefail
 
 peers="${PIPWELL_PEERS_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/pipwell-peers}"
@@ -36,6 +37,12 @@ install_python_tool() {
   echo "$*" >"$folder/installed"
 }
 
+install_bench_peers() {
+  npm install --prefix "$peers/bench" --silent --no-audit --no-fund --ignore-scripts --save-exact \
+    @roadiehq/catalog-backend-module-okta@1.4.1 @backstage/plugin-catalog-backend-module-ldap@0.12.9 \
+    @backstage/config@1.3.11
+}
+
 mkdir -p "$peers/bin"
 install_opa &
 opa_install=$!
@@ -44,5 +51,6 @@ install_python_tool opal opal-server==0.9.9 opal-client==0.9.9
 install_python_tool moto 'moto[server]>=5,<6'
 install_python_tool cfn-lint 'cfn-lint>=1,<2'
 install_python_tool schemathesis 'schemathesis>=4,<5'
+[ "${1:-}" != --bench ] || install_bench_peers
 wait "$opa_install"
 echo "The interop peers are in $peers"

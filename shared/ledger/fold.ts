@@ -4,7 +4,7 @@ import { LayerWriter } from './layer.ts';
 import { type Base, baseKey } from './revision.ts';
 import { forgetCachedState, readState, type State } from './state.ts';
 
-const MAX_TAIL_REVISIONS = 250;
+export const MAX_TAIL_REVISIONS = 250;
 const MAX_LEVELS = 8;
 
 export function needsFolding(state: State): boolean {
