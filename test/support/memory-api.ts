@@ -7,6 +7,7 @@ import { tick } from '../../shared/sync/scheduler.ts';
 import { doEventWork } from '../../shared/work/event-work.ts';
 import { doSyncWork } from '../../shared/work/sync-work.ts';
 import { ADMIN_KEY, memoryServices } from './memory-services.ts';
+import { asFunction, assertNoRefusals } from './privileged.ts';
 
 const routes = Object.values(routeTable).flat();
 const LAMBDA_TIME = 900_000;
@@ -31,11 +32,11 @@ function match(method: string, pathname: string) {
 
 export function runMessage(services, { queue, message }, lambdaTime = LAMBDA_TIME) {
   const deadline = services.clock.now() + lambdaTime;
-  if (queue === 'sync') return doSyncWork(services, message, deadline);
-  return queue === 'event' ? doEventWork(services, message) : handleJob(services, message, deadline);
+  const work = { sync: doSyncWork, event: doEventWork, classification: handleJob }[queue];
+  return work(asFunction(services, `${queue}-worker`), message, deadline).finally(assertNoRefusals);
 }
 
-/** The real routes and workers in this process, over services in memory. Workers run only when told to. */
+/** The real routes and workers in this process, over services in memory and under their roles. Workers run only when told to. */
 export function memoryApi(services = memoryServices()) {
   const registered = registerFirstAdminKey(services);
 
@@ -60,7 +61,15 @@ export function memoryApi(services = memoryServices()) {
     await drain();
     await services.clock.sleep(milliseconds);
   };
-  const handler = httpHandler({ ...services, clock: { ...services.clock, sleep } }, routes);
+  const waiting = { ...services, clock: { ...services.clock, sleep } };
+  const handlers = Object.entries(routeTable).map(([name, own]) => ({
+    keys: own.map((route) => `${route.method} ${route.path}`),
+    handle: httpHandler(asFunction(waiting, name), own),
+  }));
+  const handler = (event, context) =>
+    (handlers.find(({ keys }) => keys.includes(event.routeKey)) ?? handlers[0])
+      .handle(event, context)
+      .finally(assertNoRefusals);
 
   /** `path` is under /api/pip, unless it starts with `//` or is a whole URL. Redirects to S3 are followed. */
   async function call(method: string, path: string, body?, { key = ADMIN_KEY, headers = {} } = {}) {
@@ -110,7 +119,7 @@ export function memoryApi(services = memoryServices()) {
     drain,
     /** The scheduler's minute, and the work that it queues. */
     async tick() {
-      await tick(services);
+      await tick(asFunction(services, 'scheduler'));
       await drain();
     },
     /** Creates a connection, and throws the API's answer if it is refused. */
