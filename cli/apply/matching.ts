@@ -59,6 +59,19 @@ function ambiguity(name: string, connections: ConnectionView[]): string | undefi
   return ids.length > 1 ? `fits the connections ${ids.join(', ')}: rename all but one` : undefined;
 }
 
+/** A no-break space or a capital letter must not make a second connection, and let `--prune` delete the first. */
+function nearMiss({ name }: Declaration, all: Declaration[], { connections }: Deployment): string | undefined {
+  const plain = (text: string): string =>
+    text
+      .normalize('NFKC')
+      .replace(/[\s\p{Cf}]/gu, '')
+      .toLowerCase();
+  const alike = connections.find((one) => plain(one.name) === plain(name) && !findByName(all, one.name));
+  return (
+    alike && `differs from connection ${alike.id}, "${alike.name}", only in spaces, case or encoding: copy that name`
+  );
+}
+
 function correlationFault(declaration: Declaration, all: Declaration[], kept: ConnectionView[]): string | undefined {
   const { correlatesWith: name, configuration } = declaration;
   if (name === undefined) {
@@ -78,7 +91,7 @@ export function clashes(all: Declaration[], deployment: Deployment, kept: Connec
     const providers = deployment.templates.map(({ provider }) => provider).join(', ');
     const moved = FIXED_FIELDS.filter((key) => existing && (declaration[key] ?? existing[key]) !== existing[key]);
     const faults = [
-      ['name', ambiguity(declaration.name, kept)],
+      ['name', existing ? ambiguity(declaration.name, kept) : nearMiss(declaration, all, deployment)],
       ['provider', !templateOf(declaration, deployment) && `must be one of ${providers}`],
       ['namespace', holder && `gives the policy path of "${holder}": choose another, or first delete that connection`],
       ['configuration.correlate', correlationFault(declaration, all, kept)],

@@ -70,6 +70,7 @@ export class SourceFile {
 
 function explain({ code, message, pos: [start] }: YAMLError, text: string): string {
   if (code === 'MULTIPLE_DOCS') return 'The file must hold one document.';
+  if (code === 'MULTILINE_IMPLICIT_KEY') return 'Expected "key: value" here, with a plain space after the colon.';
   if (text[start - 1] === '$' && text[start] === '{') return 'Inside braces or brackets, a variable needs quotes.';
   // After a colon, the parser quotes what it found, which may be a pasted secret.
   return message.replace(/: .*/s, '');

@@ -151,6 +151,16 @@ test('a name that two connections share, or a new policy path, is refused', asyn
   expect((await apply(ONLY_DIRECTORY)).stderr).toMatch(/^file:2: .*fits the connections 1, 2/);
 });
 
+test.each(['société hr', 'Société\u00a0HR', 'Société HR'.normalize('NFD')])(
+  '%s is not taken for a new name',
+  async (name) => {
+    const { apply, api, okta } = await setUp();
+    await api.connect({ ...okta.connection, name: 'Société HR' });
+    const result = await apply(ONLY_DIRECTORY.replace('Directory', name), '--prune');
+    expect(result).toMatchObject({ code: 2, stderr: expect.stringMatching(/^file:2: .*differs from connection 1/) });
+  },
+);
+
 test('the plan warns of a misspelt setting, and of a new name that loses the policy path', async () => {
   const { apply } = await setUp();
   await apply(ONLY_DIRECTORY);
@@ -186,6 +196,7 @@ describe('the same file, saved another way, reads the same', () => {
 describe('a wrong file gets its line and changes nothing', () => {
   test.each([
     ['a tab', '    sync_enabled', '\tsync_enabled', /^file:4: Tabs/],
+    ['a no-break space after a key', 'name: Directory', 'name:\u00a0Directory', /^file:2: .*plain space/],
     ['a key twice', 'sync_enabled: true', 'provider: okta', /^file:4: .*unique/],
     ['a misspelt field', 'sync_enabled', 'sync_enable', /^file:4: .*is unknown/],
     ['a wrong value', '15min', 'often', /^file:5: .*must be realtime/],
