@@ -9,8 +9,8 @@ export const FUNCTION_SIZES: Record<FunctionName, { memoryMb: number; timeoutSec
   engine: { memoryMb: 1769, timeoutSeconds: API_TIMEOUT_SECONDS },
   lookup: { memoryMb: 1024, timeoutSeconds: API_TIMEOUT_SECONDS },
   webhook: { memoryMb: 1024, timeoutSeconds: 10 },
-  // Ends before the next tick starts.
-  scheduler: { memoryMb: 512, timeoutSeconds: 55 },
+  // Ends before the next tick starts. Signing a few calls for each of thousands of connections takes a whole core.
+  scheduler: { memoryMb: 1769, timeoutSeconds: 55 },
   'sync-worker': { memoryMb: 1769, timeoutSeconds: 900 },
   'event-worker': { memoryMb: 1769, timeoutSeconds: 60 },
   'classification-worker': { memoryMb: 1024, timeoutSeconds: 300 },

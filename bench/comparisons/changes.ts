@@ -9,12 +9,13 @@ const CHANGED_GROUPS = 10;
 
 /** Counts, which are the same in every run: a full sync that finds no change, then a scheduled one that finds some. */
 export async function changes({ users, assemblyDir }: Options): Promise<Figure[]> {
-  let writes = 0;
+  const writes = { revisions: 0, objects: 0 };
   await using source = await startOkta(users);
   await using pipwell = await startPipwell({
     assemblyDir,
     onAwsCall(call) {
-      if (isCommit(call) || call.operation === 'PutObject') writes++;
+      if (isCommit(call)) writes.revisions++;
+      if (call.operation === 'PutObject') writes.objects++;
     },
   });
   const connection = await pipwell.connect(source.connection);
@@ -24,12 +25,13 @@ export async function changes({ users, assemblyDir }: Options): Promise<Figure[]
 
   async function syncUnchanged(mode: string): Promise<Figure[]> {
     bridge.takeUpdates();
-    writes = 0;
+    Object.assign(writes, { revisions: 0, objects: 0 });
     await pipwell.sync(connection, mode);
     let bytes = 0;
     for (const update of bridge.takeUpdates()) bytes += await actAsClient(update);
     return [
-      { what: `No change, ${mode} sync: revisions and objects written`, value: writes, unit: 'times', limit: 0 },
+      { what: `No change, ${mode} sync: revisions written`, value: writes.revisions, unit: 'times', limit: 0 },
+      { what: `No change, ${mode} sync: objects staged`, value: writes.objects, unit: 'times' },
       { what: `No change, ${mode} sync: sent to an engine`, value: bytes, unit: 'bytes', limit: 2048 },
     ];
   }

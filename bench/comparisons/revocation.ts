@@ -8,8 +8,8 @@ import { type Connected, type Pipwell, startPipwell, until } from '../support/pi
 
 const SMALL_DIRECTORY = 1000;
 const LIMIT_MS = SECOND;
-/** From one webhook to the next. Each is announced twice more, so the engine is seldom idle. */
-const PACE_MS = SECOND;
+/** From one webhook to the next: uneven, so that they keep no step with the repeats of earlier announcements. */
+const GAPS_MS = [1000, 730, 1310, 870, 1190, 640, 1270];
 const ASK_EVERY_MS = 5;
 /** The first ones start the functions, and are reported apart. */
 const WARM_UPS = 3;
@@ -46,7 +46,7 @@ function isAllowed(opa: Opa, user: number): Promise<unknown> {
 
 /** The times from posting a webhook to OPA's changed decision. */
 function revoke(rig: Rig, opa: Opa, count: number): Promise<number[]> {
-  return repeated(count, async () => {
+  return repeated(count, async (turn) => {
     const user = rig.users - ++rig.revoked;
     assertEqual('The decision before', await isAllowed(opa, user), true);
     const body = await rig.source.call('deactivate', user);
@@ -54,7 +54,7 @@ function revoke(rig: Rig, opa: Opa, count: number): Promise<number[]> {
     await rig.pipwell.postHook(rig.connection, body);
     await until('the decision to change', async () => (await isAllowed(opa, user)) === false, ASK_EVERY_MS);
     const milliseconds = performance.now() - start;
-    await sleep(Math.max(0, PACE_MS - milliseconds));
+    await sleep(Math.max(0, (GAPS_MS[turn % GAPS_MS.length] ?? 0) - milliseconds));
     return milliseconds;
   });
 }

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { isPublished, notesOf } from './entry.ts';
 import { groupGraphOf, sortedUnique } from './group-graph.ts';
-import { type RecordSet, rangesFor } from './record-set.ts';
+import type { RecordSet } from './record-set.ts';
 import { recordSet, type State } from './state.ts';
 
 /** By group, the ids of the published users that are directly in it. */
@@ -12,11 +12,12 @@ const CACHED_MEMBERSHIPS = 6_000_000;
 /** `onId` gets every id that the set has a line for, also a removal. */
 async function directMembers(users: RecordSet, onId?: (id: string) => void): Promise<DirectMembers> {
   const members: DirectMembers = new Map();
-  for (const range of rangesFor(users.size)) {
-    for (const [id, line] of await users.slice(range)) {
+  for await (const lines of users.slices()) {
+    for (const [id, line] of lines) {
       onId?.(id);
       for (const group of (isPublished(line) && notesOf(line).memberOf) || []) {
-        if (members.has(group)) members.get(group)?.push(id);
+        const ids = members.get(group);
+        if (ids) ids.push(id);
         else members.set(group, [id]);
       }
     }

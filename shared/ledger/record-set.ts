@@ -64,10 +64,22 @@ export class RecordSet {
     return merged;
   }
 
+  /** Every slice in hash order. The next is fetched while this one is worked on. */
+  async *slices(): AsyncGenerator<Lines> {
+    let current: Promise<Lines> | undefined;
+    for (const range of rangesFor(this.size)) {
+      const next = this.slice(range);
+      // A failure is thrown in its turn; until then it must not count as unhandled.
+      next.catch(() => {});
+      if (current) yield current;
+      current = next;
+    }
+    if (current) yield current;
+  }
+
   /** Everything that is there, a slice at a time in hash order. */
   async *scan(): AsyncGenerator<Lines> {
-    for (const range of rangesFor(this.size)) {
-      const lines = await this.slice(range);
+    for await (const lines of this.slices()) {
       for (const [id, line] of lines) if (isRemoval(line)) lines.delete(id);
       yield lines;
     }
