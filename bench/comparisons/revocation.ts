@@ -4,7 +4,7 @@ import { SECOND } from '../../shared/time.ts';
 import { assertEqual, type Figure, type Options, percentile, repeated, withCommas } from '../figure.ts';
 import { type OktaSource, startOkta } from '../support/okta.ts';
 import { helper, type Opa, stoppedAtEnd } from '../support/peers.ts';
-import { type Connected, type Pipwell, startPipwell, until } from '../support/pipwell.ts';
+import { type Connected, type Pipwell, send, startPipwell, until } from '../support/pipwell.ts';
 
 const SMALL_DIRECTORY = 1000;
 const LIMIT_MS = SECOND;
@@ -40,8 +40,9 @@ allow if "Everyone" in data.${connection.policy_path}.users[input.user].groups`;
   return cleanup.use(stoppedAtEnd(await startOpa({ policies: { authz }, config })));
 }
 
-function isAllowed(opa: Opa, user: number): Promise<unknown> {
-  return opa.query('authz/allow', { user: oktaUserId(user) });
+async function isAllowed({ url }: Opa, user: number): Promise<boolean | undefined> {
+  const reply = await send('POST', `${url}/v1/data/authz/allow`, { input: { user: oktaUserId(user) } });
+  return (reply as { result?: boolean }).result;
 }
 
 /** The times from posting a webhook to OPA's changed decision. */
@@ -60,7 +61,7 @@ function revoke(rig: Rig, opa: Opa, count: number): Promise<number[]> {
 }
 
 async function warmUp(rig: Rig, opa: Opa): Promise<number> {
-  await until('the first load', async () => (await isAllowed(opa, 0)) === true);
+  await until('the first load', () => isAllowed(opa, 0));
   return Math.round(Math.max(...(await revoke(rig, opa, WARM_UPS))));
 }
 

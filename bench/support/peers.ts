@@ -4,7 +4,6 @@ import type { Reply } from './pipwell.ts';
 
 export interface Opa {
   url: string;
-  query(path: string, input: object): Promise<unknown>;
   stop(): Promise<void>;
 }
 

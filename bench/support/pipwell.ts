@@ -2,6 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { request } from 'undici';
 import type { AwsCall } from '../../local/aws/endpoint.ts';
 import { type LocalStack, type LocalStackOptions, startLocalStack } from '../../local/stack.ts';
 import { API_ROOT } from '../../shared/api/route.ts';
@@ -46,11 +47,13 @@ export function isCommit({ operation, input, status }: AwsCall): boolean {
   return operation === 'PutItem' && status === 200 && !!item?.[TABLE_ATTRIBUTES.partition]?.S.startsWith('revision#');
 }
 
-async function send(url: string, method: string, authorization: string, body?: object): Promise<unknown> {
+/** Not with `fetch`, whose own work would take a good part of a core from what is measured. */
+export async function send(method: string, url: string, body?: object, authorization?: string): Promise<unknown> {
   const headers = { authorization, 'content-type': 'application/json' };
-  const reply = await fetch(url, { method, headers, body: body && JSON.stringify(body) });
-  if (!reply.ok) throw new Error(`${method} ${url} answered ${reply.status}: ${await reply.text()}`);
-  return reply.status === 204 ? undefined : reply.json();
+  const reply = await request(url, { method, headers, body: body && JSON.stringify(body) });
+  const text = await reply.body.text();
+  if (reply.statusCode >= 300) throw new Error(`${method} ${url} answered ${reply.statusCode}: ${text}`);
+  return text && JSON.parse(text);
 }
 
 /** The real functions on the local stack, with no data. The scheduler runs only through `tick`. */
@@ -59,7 +62,7 @@ export async function startPipwell(options: Partial<LocalStackOptions>): Promise
   const stack = await startLocalStack({ ticks: false, ...options, dataDir });
 
   async function call<Body>(method: string, path: string, body?: object): Promise<Reply<Body>> {
-    return { body: (await send(`${stack.url}${API_ROOT}${path}`, method, `Bearer ${stack.adminKey}`, body)) as Body };
+    return { body: (await send(method, `${stack.url}${API_ROOT}${path}`, body, `Bearer ${stack.adminKey}`)) as Body };
   }
 
   return {
@@ -80,7 +83,7 @@ export async function startPipwell(options: Partial<LocalStackOptions>): Promise
       return run;
     },
     async postHook({ webhook_url, webhook_secret }, body) {
-      await send(webhook_url, 'POST', webhook_secret, body);
+      await send('POST', webhook_url, body, webhook_secret);
     },
     async [Symbol.asyncDispose]() {
       await stack.stop();
