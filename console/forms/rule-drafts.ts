@@ -39,7 +39,7 @@ function toRule({ from, text, rule: { source, expression: _replaced, ...rest } }
   return Object.values(rest).some((part) => part !== undefined) ? { source: first, ...rest } : first;
 }
 
-export function isComplete({ target, from, text, rule }: Draft): boolean {
+function isComplete({ target, from, text, rule }: Draft): boolean {
   return target.trim() !== '' && (from === 'dropped' || text.trim() !== '' || rule.default !== undefined);
 }
 

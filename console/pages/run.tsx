@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect } from 'preact/hooks';
+import { useLayoutEffect } from 'preact/hooks';
 import { call, get, withQuery } from '../api.ts';
 import type { Connection, Run, Values } from '../api-types.ts';
 import { ConfirmButton } from '../components/controls.tsx';
@@ -97,7 +97,7 @@ function RunCard({ run }: { run: Run }): JSX.Element {
   return (
     <Card
       title={run.mode === 'full' ? 'Full sync' : 'Incremental sync'}
-      note={run.hold && run.status !== 'success' && 'These changes have not been made.'}
+      note={run.hold && !run.approved_by && 'These changes have not been made.'}
       actions={
         <span role="status">
           <Badge status={run.status} />
@@ -140,7 +140,7 @@ export function RunPage(props: { connection: Connection; runId: string; onChange
   );
   const status = loading.data?.status;
   // The connection's freshness and its held run follow this run.
-  useEffect(() => status && onChange(), [status, onChange]);
+  useLayoutEffect(() => status && onChange(), [status, onChange]);
   return (
     <Loaded from={loading}>
       {(run) => (
