@@ -46,8 +46,11 @@ const SECRET_KEY = /(secret|password|token|api_?key|private_key)$/i;
 /** A secret pasted into the configuration by mistake would be stored in the clear and shown to every reader. */
 function withoutStraySecrets(sent: JsonObject, parsed: unknown): JsonObject {
   const isKnown = (key: string): boolean => isJsonObject(parsed) && Object.hasOwn(parsed, key);
+  const dropSecret = (key: string, value: unknown): unknown => (SECRET_KEY.test(key) ? undefined : value);
   return Object.fromEntries(
-    Object.entries(sent).filter(([key, value]) => value !== null && (isKnown(key) || !SECRET_KEY.test(key))),
+    Object.entries(sent)
+      .filter(([key, value]) => value !== null && (isKnown(key) || !SECRET_KEY.test(key)))
+      .map(([key, value]) => [key, isKnown(key) ? value : JSON.parse(JSON.stringify(value, dropSecret))]),
   );
 }
 
