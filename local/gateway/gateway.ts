@@ -7,6 +7,8 @@ import { createRouter, type Router } from './router.ts';
 
 /** API Gateway's limit on the request line and the headers together. */
 const MAX_HEAD_BYTES = 10_240;
+/** Past its own limit Node resets the connection, and the caller may never see why. */
+const READ_HEAD_BYTES = 1024 * 1024;
 const HEALTH_PATH = '/healthz';
 
 type Integration = Pick<LocalFunction, 'invoke'>;
@@ -30,6 +32,9 @@ export async function startGateway(port: number): Promise<Gateway> {
     if (!router || (rawPath === HEALTH_PATH && !isReady)) {
       return refuse(response, 503, 'starting', 'Pipwell is still starting. Try again in a moment.');
     }
+    if ([request.url, ...request.rawHeaders].join('').length > MAX_HEAD_BYTES) {
+      return refuse(response, 431, 'head_too_large', "The URL and headers exceed API Gateway's 10 KB. Send less.");
+    }
     const match = router(request.method ?? '', rawPath);
     if (!match) return refuse(response, 404, 'not_found', 'No route has this method and path.');
     const event = body && toEvent(request, body, match);
@@ -43,7 +48,7 @@ export async function startGateway(port: number): Promise<Gateway> {
     response.end(Buffer.from(result.body ?? '', result.isBase64Encoded ? 'base64' : 'utf8'));
   }
 
-  const limits = { maxHeaderSize: MAX_HEAD_BYTES, keepAliveTimeout: KEEP_ALIVE_MS };
+  const limits = { maxHeaderSize: READ_HEAD_BYTES, keepAliveTimeout: KEEP_ALIVE_MS };
   const server = createServer(limits, (request, response) => {
     serve(request, response).catch((error: unknown) => {
       if (error instanceof URIError) refuse(response, 400, 'bad_path', 'The path is not percent-encoded UTF-8.');

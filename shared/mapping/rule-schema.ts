@@ -35,6 +35,9 @@ export const sentRulesSchema: z.ZodType<Rules> = z.preprocess((sent, context) =>
   if (Object.hasOwn(sent, '__proto__')) {
     context.addIssue({ code: 'custom', path: ['__proto__'], message: 'is reserved and cannot be a target' });
   }
+  if (Object.keys(sent).some((target) => target.length > MAX_TARGET_LENGTH)) {
+    context.addIssue(`a target has at most ${MAX_TARGET_LENGTH} characters`);
+  }
   if (Object.keys(sent).length > MAX_RULES) context.addIssue(`a collection has at most ${MAX_RULES} rules`);
   return sent;
 }, rulesSchema);

@@ -73,6 +73,7 @@ describe('the gateway', () => {
   });
 
   test.each([
+    ['a URL over 10 KB', 431, `/a?b=${'c'.repeat(100_000)}`, { method: 'POST' }],
     ['a body over 6 MB', 413, '/a', { method: 'POST', body: Buffer.alloc(7e6) }],
     ['a body that base64 takes over 6 MB', 413, '/a', { method: 'POST', body: Buffer.alloc(5e6) }],
     ['a reply over 6 MB', 500, '/a/1?size=6300000'],
