@@ -19,6 +19,10 @@ it.each(seeds)('loses nothing, publishes nothing partial and comes to rest in sc
   playSchedule(seed, count),
 );
 
+it.each(seeds.filter((seed) => seed % 5 === 0))('does so too while webhooks race for a record in schedule %i', (seed) =>
+  playSchedule(seed, count, { withRaces: true }),
+);
+
 it.runIf(seeds.length >= 25)('has met every kind of fault', () => {
   if (process.env.PIPWELL_FAULT_SCHEDULES)
     process.stdout.write(`${JSON.stringify(happened, Object.keys(happened).sort(), 2)}\n`);

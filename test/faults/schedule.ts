@@ -28,10 +28,10 @@ function dice(seed: number) {
 }
 
 /** Changes the source, and gives the records that a webhook would name. */
-function changeSource({ source }, { pick }) {
+function changeSource({ source }, { pick }, choose = pick) {
   // The first user never changes, so that the directory is never empty.
-  const user = pick(source.ids('users').slice(1)) ?? source.writeUser();
-  const group = pick(source.ids('groups').slice(1)) ?? source.writeGroup();
+  const user = choose(source.ids('users').slice(1)) ?? source.writeUser();
+  const group = choose(source.ids('groups').slice(1)) ?? source.writeGroup();
   const membership = `members/${group}/${user}`;
   const asUser = (id) => ({ type: 'User', id });
   const asGroup = (id) => ({ type: 'UserGroup', id });
@@ -51,6 +51,29 @@ function changeSource({ source }, { pick }) {
   const retitle = () => [asUser(source.writeUser(user))];
   const rename = () => [asGroup(source.writeGroup(group))];
   return pick([flip, flip, flip, move, move, move, retitle, remove, rename, dissolve])();
+}
+
+function postHook(services, connection, target) {
+  const body = Buffer.from(JSON.stringify({ data: { events: [{ eventType: 'user.lifecycle.update', target }] } }));
+  return acceptWebhook(services, { connection, format: oktaWebhook }, { headers: {}, body });
+}
+
+const isCommitCall = ({ isWrite, parameters }) => isWrite && parameters[0].partition?.startsWith('revision#');
+
+/** Changes the same few records each time, and takes the webhook to its end or to the brink of its commit. */
+async function raceWebhook(world, roll) {
+  await postHook(
+    world.services,
+    world.connection,
+    changeSource(world, roll, ([first]) => first),
+  );
+  const message = world.dueMessages().at(-1);
+  world.remove(message);
+  await world.receive(message);
+  const [process, stopsShort] = [world.processes.running.at(-1), roll.chance(40)];
+  while (world.processes.running.includes(process) && !(stopsShort && isCommitCall(process.instance.waiting[0]))) {
+    await world.step(process);
+  }
 }
 
 /** A person approves a hold only if the listing was honest. */
@@ -87,10 +110,10 @@ function movesOf(world, roll, count) {
     const process = pick(processes.running);
     for (let left = 1 + below(40); left > 0 && processes.running.includes(process); left--) {
       const index = below(process.instance.waiting.length);
-      const { isWrite, parameters } = process.instance.waiting[index];
-      const isCommit = isWrite && parameters[0].partition?.startsWith('revision#');
+      const call = process.instance.waiting[index];
+      const isCommit = isCommitCall(call);
       if (isCommit && chance(40)) return;
-      const fate = chance(isCommit ? 15 : isWrite ? faultRate : faultRate / 4) ? pick(AWS_FAULTS) : 'works';
+      const fate = chance(isCommit ? 15 : call.isWrite ? faultRate : faultRate / 4) ? pick(AWS_FAULTS) : 'works';
       if (fate !== 'works') count(`call ${fate}`);
       await world.step(process, fate, index);
     }
@@ -98,9 +121,7 @@ function movesOf(world, roll, count) {
 
   async function change() {
     const target = changeSource(world, roll);
-    const body = Buffer.from(JSON.stringify({ data: { events: [{ eventType: 'user.lifecycle.update', target }] } }));
-    if (chance(60))
-      await inApi((services) => acceptWebhook(services, { connection, format: oktaWebhook }, { headers: {}, body }));
+    if (chance(60)) await inApi((services) => postHook(services, connection, target));
   }
 
   function layOff() {
@@ -150,12 +171,13 @@ async function recover(world) {
 }
 
 /** Plays one seeded schedule. `count` is told of each kind of thing that happened, and gives its argument back. */
-export async function playSchedule(seed: number, count) {
+export async function playSchedule(seed: number, count, { withRaces = false } = {}) {
   const roll = dice(seed);
   const world = await World.start({ lag: roll.pick([0, 30 * SECOND]), isLarge: roll.chance(30) });
   try {
     await world.sync('full');
     const moves = movesOf(world, roll, count);
+    if (withRaces) moves.push(...Array(15).fill(() => raceWebhook(world, roll)));
     for (let move = 0; move < MOVES; move++) await roll.pick(moves)();
     for (const run of await world.runs()) count(`run ${run.approved_by ? 'approved' : run.status}`);
     await recover(world);

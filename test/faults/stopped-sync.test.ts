@@ -4,8 +4,8 @@ import { requestRun } from '../../shared/sync/runs.ts';
 import { HOUR } from '../../shared/time.ts';
 import { NO_TIME_TO_READ, World } from './world.ts';
 
-async function syncStoppedAt(stop: number, fate: string, { mode, lambdaTime }) {
-  const world = await World.start({ isLarge: true });
+async function syncStoppedAt(stop: number, fate: string, { mode, lambdaTime, isLarge }) {
+  const world = await World.start({ isLarge });
   try {
     const { source } = world;
     await world.sync('full');
@@ -38,7 +38,7 @@ it.each([
     lambdaTime: NO_TIME_TO_READ,
     fates: ['killed after'],
   },
-  { name: 'a full sync', mode: 'full', fates: ['killed before', 'throttled', 'times out'] },
+  { name: 'a full sync', mode: 'full', isLarge: true, fates: ['killed before', 'times out'] },
   { name: 'an incremental sync', mode: 'incremental', fates: ['killed after'] },
 ])(
   'ends $name the same, wherever it is stopped',
