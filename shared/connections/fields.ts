@@ -22,12 +22,11 @@ export const fieldSchema = z.object({
 });
 export type FieldView = z.infer<typeof fieldSchema>;
 
-/** An object could hide a field that is more sensitive than its own name suggests. */
+/** An object, or a login that is an e-mail address, can be more sensitive than its field's name suggests. */
 function isPlainExample(example: Field['example']): boolean {
-  return (
-    ![example].flat().some((value) => isJsonObject(value) || Array.isArray(value)) &&
-    JSON.stringify(example ?? null).length <= MAX_TEXT_LENGTH
-  );
+  const text = JSON.stringify(example ?? null);
+  const isNested = [example].flat().some((value) => isJsonObject(value) || Array.isArray(value));
+  return !isNested && text.length <= MAX_TEXT_LENGTH && !text.includes('@');
 }
 
 export function viewField(field: Field, table?: SourceTable, isQualified = false): FieldView {

@@ -199,6 +199,7 @@ describe('the connection test', () => {
       example: 'Board',
     });
     expect(fields.find(({ name }) => name === 'email')).toMatchObject({ sensitivity: 'confidential', example: null });
+    expect(JSON.stringify(fields)).not.toContain('@corp.example');
     expect(api.services.secrets.stored.size).toBe(secrets);
   });
 

@@ -1,11 +1,12 @@
-import { execFileSync, spawn } from 'node:child_process';
-import { cpSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { execFile, execFileSync, spawn } from 'node:child_process';
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { promisify } from 'node:util';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { startOktaDouble } from '../../../local/doubles/okta/double.ts';
 import { eventually } from '../../support/eventually.ts';
-import { freePort } from '../../support/peers.ts';
+import { freePort, peerPath } from '../../support/peers.ts';
 import { apiCaller, finishedRun } from '../../support/stack.ts';
 
 const ROOT = join(import.meta.dirname, '../../..');
@@ -52,20 +53,44 @@ async function npmStart({ cwd = ROOT, variables = {} }) {
     timeout: START_TIMEOUT_MS,
   });
   expect((await fetch(`${url}/healthz`).catch(() => ({}))).status, output).toBe(200);
-  return { npm, living, killAll, output: () => output, call: apiCaller(url, ADMIN_KEY) };
+  return { npm, port, living, killAll, output: () => output, call: apiCaller(url, ADMIN_KEY) };
 }
 
 function withoutDemo() {
   return { variables: { PIPWELL_DEMO: '0', PIPWELL_DATA_DIR: temporaryFolder(), PIPWELL_ADMIN_KEY: ADMIN_KEY } };
 }
 
-test('on a fresh clone it is the only command needed, and the commands it prints work', async () => {
+function shellBlocksOf(page) {
+  return [...readFileSync(join(ROOT, page), 'utf8').matchAll(/```sh\n(.*?)```/gs)].map(([, block]) => block);
+}
+
+/** Runs the page as one script, on this test's ports. The trap stops its OPA if a command fails first. */
+async function followQuickStart(cwd, port, key) {
+  const script = shellBlocksOf('docs/quick-start.md')
+    .join('')
+    .replaceAll(':8000', `:${port}`)
+    .replaceAll(':8181', `:${await freePort()}`);
+  const env = { ...shellEnvironment(), PIPWELL_API_KEY: key };
+  env.PATH = `${peerPath('bin')}${delimiter}${env.PATH}`;
+  const { stdout } = await promisify(execFile)('bash', ['-ec', `trap 'kill $! 2>/dev/null || true' EXIT\n${script}`], {
+    cwd,
+    env,
+  });
+  return stdout;
+}
+
+test("the README's commands are the one that the next test runs, and the one that CI runs", () => {
+  expect(shellBlocksOf('README.md').join('').replace(/ *#.*/g, '')).toBe('npm start\nnpm test\n');
+  expect(readFileSync(join(ROOT, '.ci/run'), 'utf8')).toMatch(/^npm test /m);
+});
+
+test('on a fresh clone it is the only command needed, and the commands it prints and the quick start work', async () => {
   const cwd = temporaryFolder();
   const files = execFileSync('git', ['ls-files', '-zco', '--exclude-standard'], { cwd: ROOT, encoding: 'utf8' });
   for (const file of files.split('\0').filter((name) => name && existsSync(join(ROOT, name)))) {
     cpSync(join(ROOT, file), join(cwd, file));
   }
-  const { output } = await npmStart({ cwd });
+  const { output, port } = await npmStart({ cwd });
 
   const replies = await eventually(() => {
     const commands = output().match(/curl .*\n/g);
@@ -75,6 +100,11 @@ test('on a fresh clone it is the only command needed, and the commands it prints
   expect(JSON.parse(replies[0])).toHaveLength(3);
   expect(replies[1]).toContain('ana@corp.example');
   expect(replies[2]).toContain('employment_status');
+
+  const shown = await followQuickStart(cwd, port, /Admin key: (\S+)/.exec(output())[1]);
+  expect(shown).toMatch(
+    /Demo directory.*kavya@corp\.example.*"result":true.*"result":false.*attributes\.can_pay.*owner_id/s,
+  );
 });
 
 test('two copies run side by side, and neither SIGTERM nor SIGKILL to npm leaves a process', async () => {
