@@ -12,6 +12,7 @@ import { acceptWebhook } from '../../shared/webhooks/intake.ts';
 import { NO_TIME_TO_READ, World } from './world.ts';
 
 const MOVES = 160;
+const API_CALL = { timeLimit: 30 * SECOND };
 const AWS_FAULTS = ['throttled', 'times out', 'killed before', 'killed after'];
 const SOURCE_FAULTS = ['unavailable', 'malformed', 'rate_limited', 'rate_limited', 'resync'];
 const PAUSES = [SECOND, 25 * SECOND, 25 * SECOND, 25 * SECOND, MINUTE, 3 * MINUTE, 12 * MINUTE, 20 * MINUTE, DAY];
@@ -83,7 +84,7 @@ async function decideOnHold(world, wantsToApprove: boolean) {
   const progress = await readProgress(world.services, world.id, held.runId);
   const isHonest = progress?.start.mode === 'incremental' || progress?.staged.layers.users;
   const decide = wantsToApprove && isHonest ? approveRun : rejectRun;
-  await world.processes.start((services) => decide(services, world.id, held.runId, 'operator'));
+  await world.processes.start((services) => decide(services, world.id, held.runId, 'operator'), API_CALL);
 }
 
 /** The things that can happen next, each with its weight. */
@@ -91,7 +92,7 @@ function movesOf(world, roll, count) {
   const { processes, source, connection, bridge } = world;
   const { below, pick, chance } = roll;
   const faultRate = pick([1, 3, 8]);
-  const inApi = (work) => processes.start(work, { timeLimit: 30 * SECOND });
+  const inApi = (work) => processes.start(work, API_CALL);
 
   async function receive() {
     const due = world.dueMessages();
