@@ -36,13 +36,18 @@ export interface Entry {
  */
 export type Line = string;
 
+/** `join` gives one flat string. A template would keep its pieces alive beside the copy that a later read makes. */
+function joinParts(id: string, notes: string, record: string): Line {
+  return [`[${JSON.stringify(id)}`, notes, `${record}]`].join(',\t');
+}
+
 export function toLine({ id, notes, record }: Entry): Line {
-  return `[${JSON.stringify(id)},\t${canonicalJson(notes)},\t${canonicalJson(record)}]`;
+  return joinParts(id, canonicalJson(notes), canonicalJson(record));
 }
 
 /** For entries that are never compared, where sorting keys would be wasted. */
 export function toDraftLine({ id, notes, record }: Entry): Line {
-  return `[${JSON.stringify(id)},\t${JSON.stringify(notes)},\t${JSON.stringify(record ?? null)}]`;
+  return joinParts(id, JSON.stringify(notes), JSON.stringify(record ?? null));
 }
 
 export function removalLine(id: string): Line {
