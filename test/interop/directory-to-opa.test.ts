@@ -64,7 +64,7 @@ describe.concurrent('a directory, with OPAL authentication on', () => {
       await slapd.modify(
         `dn: cn=ship_crew,${people}\nchangetype: modify\ndelete: member\nmember: cn=Philip J. Fry,${people}\n-\nadd: member\nmember: cn=Amy Wong+sn=Kroker,${people}\n`,
       );
-      expect(await scheduledRun(connection)).toMatchObject({ mode: 'incremental', changed: 2 });
+      expect(await scheduledRun(connection)).toMatchObject({ mode: 'incremental', added: 0, removed: 0 });
       await untilDecision(opa, connection, fry, 'ship_crew', false);
       await untilDecision(opa, connection, amy, 'ship_crew', true);
       await untilCurrent(stack, await addEngine({ OPAL_DATA_TOPICS: 'policy_data:ldap:identity' }), connection);

@@ -97,7 +97,7 @@ it('takes 200 webhooks at once', async () => {
 
 it('converges though webhooks and announcements are lost, doubled and reordered', async () => {
   const { org, connection, hook } = sources.random;
-  const fates = [...fc.sample(fc.constantFrom('arrives', 'twice', 'late', 'lost'), { seed: 7, numRuns: 400 })];
+  const fates = await fc.sample(fc.constantFrom('arrives', 'twice', 'late', 'lost'), { seed: 7, numRuns: 400 });
   /** Stands between a sender and its receiver. What is late goes after the next one. */
   const unreliable = (deliver) => {
     const late = [];
@@ -121,7 +121,7 @@ it('converges though webhooks and announcements are lost, doubled and reordered'
   onTestFinished(() => stack.call('PUT', '/settings/policy-bridge', { url: opal.url }));
 
   const [change, send] = [orgChanger(org), unreliable(hook)];
-  for (const [index, one] of [...fc.sample(orgChange, { seed: 7, numRuns: 40 })].entries()) {
+  for (const [index, one] of (await fc.sample(orgChange, { seed: 7, numRuns: 40 })).entries()) {
     for (const event of change(one)) await send(event);
     if (index % 15 === 14) await stack.call('POST', `/connections/${connection.id}/trigger-sync`);
   }
