@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { inferFields } from '../../../shared/connectors/kit/infer-fields.ts';
-import { SourceError } from '../../../shared/connectors/source-error.ts';
-import { checkDrift } from '../../../shared/mapping/drift.ts';
-import { saveRules } from '../../../shared/mapping/store.ts';
-import { memoryServices } from '../../support/memory-services.ts';
+import { inferFields } from '../../shared/connectors/kit/infer-fields.ts';
+import { SourceError } from '../../shared/connectors/source-error.ts';
+import { checkDrift } from '../../shared/mapping/drift.ts';
+import { saveRules } from '../../shared/mapping/store.ts';
+import { memoryServices } from '../support/memory-services.ts';
 
 const collection = { name: 'users', fallbackPrefixes: ['profile'], rules: { 'user.title': 'title' } };
 const declared = (types) => Object.entries(types).map(([name, type]) => ({ name, type }));

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { compileExpression } from '../../../shared/mapping/expression/expression.ts';
+import { compileExpression } from '../../shared/mapping/expression/expression.ts';
 
 const source = {
   level: 3,

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { suggestMappings } from '../../../shared/mapping/suggest.ts';
+import { suggestMappings } from '../../shared/mapping/suggest.ts';
 
 const fields = (...names) => names.map((name) => ({ name, type: 'string' }));
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { canonicalJson } from '../../shared/json.ts';
+import { canonicalJson } from '../shared/json.ts';
 
 it('gives equal values equal text, whatever the order of their keys at any depth', () => {
   const text = '{"2":1,"10":2,"a":[1,null,{"x":1,"y":2}],"b":{"c":3,"d":4}}';

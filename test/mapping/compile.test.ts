@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { compileMapper } from '../../../shared/mapping/compile.ts';
+import { compileMapper } from '../../shared/mapping/compile.ts';
 
 const users = {
   name: 'users',
