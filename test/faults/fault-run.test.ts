@@ -5,7 +5,7 @@ import { playSchedule } from './schedule.ts';
 
 const firstSeed = Number(process.env.PIPWELL_FAULT_SEED ?? 1);
 const seeds = Array.from(
-  { length: Number(process.env.PIPWELL_FAULT_SCHEDULES ?? 25) },
+  { length: Number(process.env.PIPWELL_FAULT_SCHEDULES ?? 35) },
   (_, index) => firstSeed + index,
 );
 const happened = {};
@@ -23,7 +23,7 @@ it.each(seeds.filter((seed) => seed % 5 === 0))('does so too while webhooks race
   playSchedule(seed, count, { withRaces: true }),
 );
 
-it.runIf(seeds.length >= 25)('has met every kind of fault', () => {
+it.runIf(seeds.length >= 35)('has met every kind of fault', () => {
   if (process.env.PIPWELL_FAULT_SCHEDULES)
     process.stdout.write(`${JSON.stringify(happened, Object.keys(happened).sort(), 2)}\n`);
   expect(Object.keys(happened)).toEqual(
