@@ -38,7 +38,7 @@ export interface LocalStackOptions extends FunctionOptions {
   prepare?(stack: LocalStack): Promise<void>;
 }
 
-export interface EmittedEvent {
+interface EmittedEvent {
   type: string;
   detail: Record<string, unknown>;
 }

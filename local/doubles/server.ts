@@ -27,9 +27,9 @@ export interface DoubleReply {
 export type DoubleHandler = (request: DoubleRequest) => DoubleReply | Promise<DoubleReply>;
 
 /** The start of a path, a pattern for path and query, or a test. */
-export type RequestMatch = string | RegExp | ((request: DoubleRequest) => boolean);
+type RequestMatch = string | RegExp | ((request: DoubleRequest) => boolean);
 
-export interface Fault {
+interface Fault {
   /** Default: every request. */
   match?: RequestMatch;
   /** The first matching request to fail, counted from 1 and from now. Default 1. */

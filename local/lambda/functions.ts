@@ -4,7 +4,7 @@ import type { AwsEndpoint } from '../aws/endpoint.ts';
 import type { Template } from '../template.ts';
 import { type Invocation, LocalFunction } from './local-function.ts';
 
-export interface FunctionProperties {
+interface FunctionProperties {
   Code: { S3Key: string };
   Handler: string;
   Role: string;

@@ -15,7 +15,7 @@ export interface Caller {
   scopes: Scope[];
 }
 
-export function hasScope(caller: Caller, needed: Scope): boolean {
+function hasScope(caller: Caller, needed: Scope): boolean {
   return caller.scopes.some((scope) => SCOPES.indexOf(scope) >= SCOPES.indexOf(needed));
 }
 

@@ -1,6 +1,6 @@
 import type { RecordRef } from './contract.ts';
 
-export interface WebhookRequest {
+interface WebhookRequest {
   /** Names in lower case. */
   headers: Record<string, string | undefined>;
   body: string;
@@ -23,7 +23,7 @@ export interface Hint {
   sync?: 'full' | 'incremental';
 }
 
-export interface ParsedWebhook {
+interface ParsedWebhook {
   hints: Hint[];
   reply?: WebhookReply;
 }

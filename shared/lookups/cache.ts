@@ -6,7 +6,7 @@ import { LIMITS } from '../limits.ts';
 import { seal, unseal } from '../oauth/sealing.ts';
 import type { Key, Services } from '../platform/ports.ts';
 
-export interface CachedRecord {
+interface CachedRecord {
   record: JsonObject;
   /** Unix milliseconds. */
   expiresAt: number;

@@ -31,7 +31,7 @@ export interface PreviewRequest {
   actor: string;
 }
 
-export interface Sample {
+interface Sample {
   id: string;
   before: JsonObject;
   /** Null for a record that a sync leaves out. */
@@ -39,7 +39,7 @@ export interface Sample {
   errors: { target: string; message: string }[];
 }
 
-export interface RuleOutcome {
+interface RuleOutcome {
   target: string;
   /** How many of the published samples it leaves without a value. */
   empty: number;

@@ -20,7 +20,7 @@ export interface Model {
   embedder?: Embedder;
 }
 
-export interface Embedder {
+interface Embedder {
   name: string;
   identity: string;
   embed(texts: string[], timeoutMs: number): Promise<number[][]>;

@@ -1,7 +1,7 @@
 import { fingerprint } from '../json.ts';
 
 export const PROVIDERS = ['openai', 'azure', 'anthropic', 'google', 'bedrock', 'custom'] as const;
-export type Provider = (typeof PROVIDERS)[number];
+type Provider = (typeof PROVIDERS)[number];
 
 /** What a tenant chose. */
 export interface ModelChoice {

@@ -83,14 +83,14 @@ export interface Queues {
   send(queue: QueueName, message: JsonObject, options?: { delaySeconds?: number }): Promise<void>;
 }
 
-export type EventType = 'Data Changed' | 'Sync Failed' | 'Run Held' | 'Schema Drifted';
+type EventType = 'Data Changed' | 'Sync Failed' | 'Run Held' | 'Schema Drifted';
 
 export interface Events {
   /** Best effort: a failure is logged, not thrown. `detail` never holds an attribute value. */
   emit(type: EventType, detail: JsonObject): Promise<void>;
 }
 
-export interface Clock {
+interface Clock {
   /** Unix milliseconds. */
   now(): number;
   sleep(milliseconds: number): Promise<void>;

@@ -5,7 +5,7 @@ import type { Key, SecretRef, Services } from '../platform/ports.ts';
 import { deriveSecret } from './tokens.ts';
 
 /** What a stock OPAL client listens to. */
-export const DEFAULT_EXTRA_TOPICS = ['policy_data'];
+const DEFAULT_EXTRA_TOPICS = ['policy_data'];
 
 export interface BridgeSetting {
   /** Absent once the bridge is removed. */

@@ -10,7 +10,7 @@ import { documentText, publishedTexts } from './documents.ts';
 import { estimatedSize, readEdition, shapeOf } from './edition.ts';
 
 /** Only a whole load writes this, so an engine that lacks it has lost its data. */
-export const LOAD_MARK = { _meta: { ping: 0 } };
+const LOAD_MARK = { _meta: { ping: 0 } };
 const TOMBSTONE = { _deleted: true };
 const LARGE_RECORD = 256 * 1024;
 

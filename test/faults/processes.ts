@@ -9,7 +9,7 @@ const PORTS = {
 };
 const WRITES = new Set(['put', 'delete', 'send']);
 
-export class InjectedFault extends Error {}
+class InjectedFault extends Error {}
 
 /** One Lambda instance, with caches of its own. Each call that it makes waits until the test lets it through. */
 function newInstance(shared) {

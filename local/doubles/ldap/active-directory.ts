@@ -5,9 +5,9 @@ import { timestamp } from '../../../shared/time.ts';
 import { entryMessage, referenceMessage, resultMessage, type Search, takeRequest } from './protocol.ts';
 
 /** An empty list removes the attribute. */
-export type Attributes = Record<string, string | Buffer | string[]>;
+type Attributes = Record<string, string | Buffer | string[]>;
 
-export interface DomainSettings {
+interface DomainSettings {
   /** The most values of one attribute in a reply. */
   rangeSize: number;
   /** Answers every other request for a page with no entries, but with a cookie. */

@@ -2,7 +2,7 @@
 import { Ber, BerReader, BerWriter, PagedResultsControl, ProtocolOperation, SearchFilter } from 'ldapts';
 
 /** An entry's values by the attribute's name in lower case. */
-export type ValuesOf = (attribute: string) => Buffer[];
+type ValuesOf = (attribute: string) => Buffer[];
 
 export interface Search {
   base: string;

@@ -11,7 +11,7 @@ import { OktaOrg, type OrgOptions } from './org.ts';
 import { oktaError, type RouteSettings, route } from './routes.ts';
 import { type OktaApp, TokenServer } from './token-server.ts';
 
-export interface OktaSettings extends RouteSettings {
+interface OktaSettings extends RouteSettings {
   apiToken: string;
   /** Without one, the list of users is empty and every other route is forbidden. */
   hasAdminRole: boolean;

@@ -34,7 +34,7 @@ export type OktaEvent = {
   target: { id: string; type: 'User' | 'UserGroup' }[];
 };
 
-export const DEFAULT_USER_TYPE = 'oty00000000000000001';
+const DEFAULT_USER_TYPE = 'oty00000000000000001';
 
 export function newUser(id: string, profile: JsonObject, at: string, status = 'ACTIVE'): OktaUser {
   return {

@@ -5,7 +5,7 @@ import { type Context, isUnreadable, type Row } from './table-api.ts';
 const DEEPEST_HIERARCHY = 16;
 const DICTIONARY_COLUMNS = ['element', 'column_label', 'internal_type', 'mandatory', 'reference'];
 
-export interface Column {
+interface Column {
   type: string;
   label?: string;
   mandatory: boolean;
