@@ -1,14 +1,7 @@
 import type { Command } from 'commander';
+import type { HistoryEntry } from '../../shared/ledger/history.ts';
 import { CONNECTION_HELP, type Context, connectionId, positiveInteger } from '../context.ts';
 import { describeChange } from '../output.ts';
-
-interface HistoryEntry {
-  revision: number;
-  at: string;
-  action: string;
-  cause: { type: string; id: string };
-  changes: { path: string; from?: unknown; to?: unknown }[];
-}
 
 function describeEntry({ revision, at, action, cause, changes }: HistoryEntry): string {
   const head = `${at}  revision ${revision}: ${action} by ${cause.type} ${cause.id}`;

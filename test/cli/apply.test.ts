@@ -6,9 +6,10 @@ import { parse } from 'yaml';
 import { startOktaDouble } from '../../local/doubles/okta/double.ts';
 import { startWorkdayDouble } from '../../local/doubles/workday/double.ts';
 import { findConnection } from '../../shared/connections/store.ts';
-import { commandFor, temporaryFolder } from '../support/command.ts';
+import { commandFor } from '../support/command.ts';
 import { memoryApi } from '../support/memory-api.ts';
 import { smallOrg } from '../support/okta-world.ts';
+import { temporaryFolder } from '../support/temporary-folder.ts';
 
 const EXAMPLE = readFileSync('examples/connections.yaml', 'utf8');
 const [DIRECTORY, HR] = EXAMPLE.split('\n\n').map((part) => `${part.replace('connections:\n', '').trimEnd()}\n`);

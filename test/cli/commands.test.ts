@@ -5,9 +5,10 @@ import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { Client } from '../../cli/client.ts';
 import { saveAddress } from '../../local/address.ts';
-import { commandFor, pipwell, temporaryFolder } from '../support/command.ts';
+import { commandFor, pipwell } from '../support/command.ts';
 import { ADMIN_KEY } from '../support/memory-services.ts';
 import { oktaWorld } from '../support/okta-world.ts';
+import { temporaryFolder } from '../support/temporary-folder.ts';
 
 async function setUp(options = {}) {
   const world = await oktaWorld({ fields: { name: 'Directory' }, ...options });

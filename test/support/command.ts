@@ -1,16 +1,7 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { runCommand } from '../../cli/program.ts';
 import { startDoubleServer } from '../../local/doubles/server.ts';
 import { ADMIN_KEY } from './memory-services.ts';
-
-export function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'pipwell-test-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
 
 /** Runs the command in this process. It finds no local stack unless `env` names a data folder. */
 export async function pipwell(args: string[], env = {}) {

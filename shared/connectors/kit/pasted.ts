@@ -24,15 +24,6 @@ export const pastedBaseUrl = urlSchema((url) => url.origin + url.pathname.replac
 /** A host or any URL on it, reduced to the origin: `acme.example/admin` gives `https://acme.example`. */
 export const pastedOrigin = urlSchema((url) => url.origin);
 
-/** A bare host name or address, in lower case. */
-export const pastedHost = pastedText
-  .toLowerCase()
-  .overwrite((host) => host.replace(/\/+$/, '').replace(/^\[(.*)\]$/, '$1'))
-  .refine(
-    (host) => /^[\w.-]+$/.test(host) || z.ipv6().safeParse(host).success,
-    'must be a host name or address, with no scheme, port or path',
-  );
-
 /** A header that a user may set: none of those that frame or route a request. */
 export const pastedHeaderName = pastedText
   .regex(/^[\w-]+$/, 'must be the name of an HTTP header')

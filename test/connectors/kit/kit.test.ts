@@ -9,8 +9,6 @@ test.each([
   ['pastedOrigin', 'acme.example:8443', 'https://acme.example:8443'],
   ['pastedBaseUrl', 'http://acme.example/v1//', 'http://acme.example/v1'],
   ['pastedUrl', 'acme.example/r?format=json#top', 'https://acme.example/r?format=json'],
-  ['pastedHost', ' DB.corp.example/\n', 'db.corp.example'],
-  ['pastedHost', '[fd12::1]', 'fd12::1'],
   ['pastedSecret', ' token\r\n', 'token'],
   ['pastedPassword', ' two words \n', ' two words '],
 ])('%s turns %j into %j, and leaves that alone', (name, pasted, clean) => {
@@ -22,7 +20,6 @@ test.each([
   ['pastedUrl', '/srv/spec.yaml'],
   ['pastedUrl', 'https://ana:hush@acme.example'],
   ['pastedOrigin', 'two words'],
-  ['pastedHost', 'db.corp.example:5432'],
   ['pastedSecret', 'hush\nmore'],
   ['pastedHeaderName', 'Host'],
 ])('%s refuses %j without quoting it', (name, pasted) => {

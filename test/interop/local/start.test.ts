@@ -1,6 +1,5 @@
 import { execFile, execFileSync, spawn } from 'node:child_process';
-import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -8,18 +7,13 @@ import { startOktaDouble } from '../../../local/doubles/okta/double.ts';
 import { eventually } from '../../support/eventually.ts';
 import { freePort, peerPath } from '../../support/peers.ts';
 import { apiCaller, finishedRun } from '../../support/stack.ts';
+import { temporaryFolder } from '../../support/temporary-folder.ts';
 
 const ROOT = join(import.meta.dirname, '../../..');
 const ADMIN_KEY = 'a-key-chosen-by-the-user-0123456789';
 /** A first start installs every package. */
 const START_TIMEOUT_MS = 600_000;
 vi.setConfig({ testTimeout: START_TIMEOUT_MS + 60_000 });
-
-function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'pipwell-test-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
 
 /** A user's shell: the system's Node, and nothing that npm set for the tests. */
 function shellEnvironment() {
