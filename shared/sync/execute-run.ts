@@ -45,7 +45,7 @@ function chooseMode({ services, state, run, lease }: Job, opened: OpenedSource):
 }
 
 /** Notes the head, and drops whatever was read before. */
-async function begin(job: Job, opened: OpenedSource): Promise<Start> {
+async function begin(job: Job, opened: OpenedSource, warnings: string[] = []): Promise<Start> {
   const { services, connection, lease } = job;
   const { revision } = await readState(services, connection.id);
   const start = {
@@ -54,7 +54,7 @@ async function begin(job: Job, opened: OpenedSource): Promise<Start> {
     head: revision,
     fingerprint: opened.fingerprint,
   };
-  await lease.save({ start, staged: nothingStaged(), result: undefined });
+  await lease.save({ start, staged: { ...nothingStaged(), warnings }, result: undefined });
   return start;
 }
 
@@ -110,7 +110,7 @@ async function work(job: Job, opened: OpenedSource): Promise<Step> {
     return await readAndSettle(job, opened, start && canGoOn ? start : await begin(job, opened));
   } catch (error) {
     if (!(error instanceof SourceError && error.kind === 'resync')) throw error;
-    return readAndSettle(job, opened, await begin(job, opened));
+    return readAndSettle(job, opened, await begin(job, opened, [error.message]));
   }
 }
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { oktaUserId } from '../../local/doubles/okta/shapes.ts';
-import { HOUR } from '../../shared/time.ts';
+import { DAY, HOUR } from '../../shared/time.ts';
 import { runMessage } from '../support/memory-api.ts';
 import { oktaWorld, revisionCount } from '../support/okta-world.ts';
 
@@ -30,6 +30,17 @@ describe('a full sync', () => {
       user_count: 3,
       group_count: 2,
       revision: 1,
+    });
+  });
+
+  it('says why it took the place of an incremental one', async () => {
+    const world = await oktaWorld();
+    await world.sync();
+    world.clock.advance(91 * DAY);
+    expect(await world.sync('incremental')).toMatchObject({
+      status: 'success',
+      mode: 'full',
+      warnings: [expect.stringContaining("older than Okta's System Log")],
     });
   });
 
