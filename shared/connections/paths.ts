@@ -36,8 +36,13 @@ export async function claimPath(
   return claim?.connectionId === holder.id;
 }
 
+/** The id of the connection that now has the holder's path. */
+export async function pathOwner(services: Services, holder: PathHolder): Promise<number | undefined> {
+  return (await services.table.get<PathClaim>(claimKey(holder)))?.value.connectionId;
+}
+
 export async function ownsPath(services: Services, holder: PathHolder): Promise<boolean> {
-  return (await services.table.get<PathClaim>(claimKey(holder)))?.value.connectionId === holder.id;
+  return (await pathOwner(services, holder)) === holder.id;
 }
 
 export async function listPathOwners(services: Services, tenant: string): Promise<number[]> {

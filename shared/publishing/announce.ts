@@ -4,7 +4,7 @@ import type { Services } from '../platform/ports.ts';
 import { MINUTE, SECOND } from '../time.ts';
 import { Turns } from '../turns.ts';
 import { type Channel, clearFailure, isLarge, openChannel } from './channel.ts';
-import { shapeOf } from './edition.ts';
+import { isBlank, shapeOf } from './edition.ts';
 import { changeOutbox } from './outbox.ts';
 import { queueRepeats } from './repeats.ts';
 import { changesUpdate, probeUpdate, sendUpdate, type Update, wholeUpdate } from './updates.ts';
@@ -58,7 +58,8 @@ async function catchUp(services: Services, channel: Channel): Promise<Announceme
     outbox: { accepted },
   } = channel;
   const isKnown = accepted?.audience === audienceOf(channel);
-  const hasNothingYet = edition.revision === 0 && !accepted;
+  // A deletion always goes out: clients load data when they connect, even if the bridge never accepted an update.
+  const hasNothingYet = !accepted && isBlank(edition) && edition.connection.deletedAt === undefined;
   if (hasNothingYet || (isKnown && accepted.metadata === fingerprint(edition.metadata)))
     return { status: 'unchanged', recordCount: 0 };
   const changes =

@@ -42,6 +42,11 @@ export async function readEdition(services: Services, connection: Connection): P
   return editionOf(connection, await readState(services, connection.id), sync?.lastSyncedAt);
 }
 
+/** Whether it has neither a record nor a finished sync to tell of. */
+export function isBlank({ revision, metadata }: Edition): boolean {
+  return revision === 0 && metadata.last_synced === undefined;
+}
+
 /** Changes when the document gains or loses a collection, which no list of changed records can express. */
 export function shapeOf(connection: Connection): string {
   return fingerprint([connection.id, connection.collections, connection.deletedAt]).slice(0, 8);

@@ -1,13 +1,14 @@
 import { json, type Reply, type Request } from '../api/route.ts';
 import type { Connection } from '../connections/connection.ts';
-import { ownsPath } from '../connections/paths.ts';
+import { pathOwner } from '../connections/paths.ts';
+import { readConnection } from '../connections/store.ts';
 import type { RecordRef } from '../connectors/contract.ts';
 import { fingerprint } from '../json.ts';
 import { readState } from '../ledger/state.ts';
 import type { Services } from '../platform/ports.ts';
 import { deliverJson } from './artifacts.ts';
 import { documentText, publishedTexts } from './documents.ts';
-import { estimatedSize, readEdition, shapeOf } from './edition.ts';
+import { estimatedSize, isBlank, readEdition, shapeOf } from './edition.ts';
 
 /** Only a whole load writes this, so an engine that lacks it has lost its data. */
 const LOAD_MARK = { _meta: { ping: 0 } };
@@ -17,9 +18,15 @@ const LARGE_RECORD = 256 * 1024;
 /** OPAL writes nothing for `null`, and unlike for a 404 it does not stall. */
 const LEAVE_IT = json(null);
 
+/** A client that still polls this entry must not wipe a successor's data, but one that has none yet replaces nothing. */
+async function feedDeleted(services: Services, connection: Connection): Promise<Reply> {
+  const ownerId = await pathOwner(services, connection);
+  const owner = ownerId === undefined ? undefined : await readConnection(services, ownerId);
+  return !owner || isBlank(await readEdition(services, owner)) ? json({}) : LEAVE_IT;
+}
+
 export async function feedDocument(services: Services, request: Request, connection: Connection): Promise<Reply> {
-  // Once the path is another connection's, a client that still polls this entry must not wipe it.
-  if (connection.deletedAt !== undefined) return (await ownsPath(services, connection)) ? json({}) : LEAVE_IT;
+  if (connection.deletedAt !== undefined) return feedDeleted(services, connection);
   const edition = await readEdition(services, connection);
   const { state, metadata } = edition;
   const name = `feed-${shapeOf(connection)}-${fingerprint(metadata)}`;

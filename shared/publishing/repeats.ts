@@ -2,16 +2,18 @@ import { readRevisions } from '../ledger/revision.ts';
 import { type EventMessage, queueEventWork } from '../messages.ts';
 import { perStore } from '../per-store.ts';
 import type { Services } from '../platform/ports.ts';
-import { SECOND } from '../time.ts';
+import { MINUTE, SECOND } from '../time.ts';
 import { Turns } from '../turns.ts';
 import { type Channel, isLarge, openChannel } from './channel.ts';
-import { listEngines } from './engines.ts';
+import { type Engine, listEngines } from './engines.ts';
 import { changeOutbox, type Span } from './outbox.ts';
 import { changesUpdate, sendUpdate, type Update, wholeUpdate } from './updates.ts';
 
 /** OPAL stores nothing for a client that missed an update, and a repeat is harmless. */
 const REPEAT_SECONDS = [5, 60];
 const MAX_MERGED_REVISIONS = 200;
+/** Reaches back past the announcement that is being repeated. */
+const RECENT_FAILURE = 2 * MINUTE;
 
 type Repeat = Extract<EventMessage, { type: 'repeat' }>;
 
@@ -47,7 +49,10 @@ async function repeatWhole(
 ): Promise<string | undefined> {
   if (isLarge(edition)) {
     const clients = (await listEngines(services, edition.connection.id)).filter((engine) => engine.channel === 'opal');
-    if (clients.length > 0 && clients.every((client) => (client.revision ?? 0) >= through)) return undefined;
+    // A client that failed the load still reports a newer revision with its next record update.
+    const hasIt = ({ revision = 0, lastFailure }: Engine): boolean =>
+      revision >= through && !(lastFailure && services.clock.now() - lastFailure.at < RECENT_FAILURE);
+    if (clients.length > 0 && clients.every(hasIt)) return undefined;
   }
   return sendUpdate(services, bridge, edition, await wholeUpdate(services, bridge, edition));
 }

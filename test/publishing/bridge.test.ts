@@ -157,6 +157,55 @@ describe('announcing', () => {
     expect(held().metadata).toMatchObject({ connection_id: successor.id, user_count: 3 });
     expect((await api.call('GET', '/policy-bridge/config')).body.entries).toHaveLength(1);
   });
+
+  it("empties a deleted connection's path though a connection that has not synced took it first", async () => {
+    const { call, bridge, held, api, okta } = await bridgedWorld();
+    await call('DELETE');
+    await api.connect(okta.connection);
+    await bridge.deliver();
+    expect(held()).toEqual({});
+  });
+
+  it('announces a deletion though the bridge never accepted the data', async () => {
+    const { api, call, sync, connection } = await oktaWorld();
+    const bridge = await startBridgeDouble(api);
+    onTestFinished(() => bridge.close());
+    bridge.inject({ times: Infinity, reply: { status: 503, json: {} } });
+    await sync();
+    await bridge.loadBase();
+    expect(bridge.held(connection).metadata.user_count).toBe(3);
+    bridge.clearFaults();
+    await call('DELETE');
+    await bridge.deliver();
+    expect(bridge.held(connection)).toEqual({});
+  });
+
+  it('announces a first sync that found no record', async () => {
+    const { held } = await bridgedWorld({ fill: () => {} });
+    expect(held()).toMatchObject({ users: {}, metadata: { last_synced: expect.any(String) } });
+  });
+
+  it('repeats a large load only for a client that failed it, whatever that client reported since', async () => {
+    const title = 'x'.repeat(220_000);
+    const fill = (org) => {
+      for (let index = 0; index < 20; index++) org.createUser({ id: `u${index}`, profile: { title } });
+    };
+    const { api, call, bridge, hook, org } = await bridgedWorld({ fill });
+    async function loadsAfter(saved) {
+      await call('POST', '/publish-to-policy-bridge');
+      const [{ id, entries, callback }] = bridge.updates.splice(0);
+      const [[url, { headers }]] = callback.callbacks;
+      await api.call('POST', url, { update_id: id, reports: [{ entry: entries[0], saved }] }, { key: null, headers });
+      // As when another reload went out in the last ten minutes.
+      const { queues } = api.services;
+      queues.messages.splice(0, Infinity, ...queues.messages.filter(({ message }) => message.type !== 'reload'));
+      await hook(org.updateUser('u0', { department: String(saved) }));
+      await bridge.deliver();
+      await api.drain({ advance: 2 * MINUTE });
+      return paths(bridge.updates.splice(0)).filter((path) => path === 'PUT ').length;
+    }
+    expect([await loadsAfter(true), await loadsAfter(false)]).toEqual([0, 1]);
+  });
 });
 
 describe('publishing on request', () => {
