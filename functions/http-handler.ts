@@ -1,8 +1,7 @@
 import middy from '@middy/core';
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2, Context } from 'aws-lambda';
-import { notFound } from '../shared/api/problem.ts';
 import type { Reply, Request, Route } from '../shared/api/route.ts';
-import { problemReply, serve } from '../shared/api/serve.ts';
+import { refuseUnknownRoute, serve } from '../shared/api/serve.ts';
 import type { Services } from '../shared/platform/ports.ts';
 import { withTraceId } from '../shared/platform/trace.ts';
 
@@ -37,7 +36,7 @@ export function httpHandler(services: Services, routes: Route[]): HttpHandler {
   return middy<APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2, Error, Context>().handler(async (event) => {
     const request = toRequest(event);
     const route = byKey.get(event.routeKey);
-    if (!route) return toResult(problemReply(notFound(`The route ${request.method} ${request.path}`)));
+    if (!route) return toResult(refuseUnknownRoute(request));
     return toResult(await withTraceId(request.traceId, () => serve(services, route, request)));
   });
 }

@@ -6,16 +6,24 @@ import { getConnection, parseConnectionId } from '../connections/store.ts';
 import { SourceError } from '../connectors/source-error.ts';
 import type { Services } from '../platform/ports.ts';
 import { parseJsonBody } from './body.ts';
-import { Problem, parseInput } from './problem.ts';
+import { notFound, Problem, parseInput } from './problem.ts';
 import { type AuditNote, CONNECTION_ROOT, json, type Reply, type Request, type Route } from './route.ts';
 
 const COMMON_HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
 
-export function problemReply({ status, code, message, errors }: Problem): Reply {
+function problemReply({ status, code, message, errors }: Problem): Reply {
   return json({ status, title: STATUS_CODES[status], detail: message, code, errors }, status, {
     'content-type': 'application/problem+json',
     ...(status === 401 && { 'www-authenticate': 'Bearer' }),
   });
+}
+
+function withCommonHeaders(request: Request, reply: Reply): Reply {
+  return { ...reply, headers: { ...COMMON_HEADERS, 'x-trace-id': request.traceId, ...reply.headers } };
+}
+
+export function refuseUnknownRoute(request: Request): Reply {
+  return withCommonHeaders(request, problemReply(notFound(`The route ${request.method} ${request.path}`)));
 }
 
 function toProblem(services: Services, request: Request, error: unknown): Problem {
@@ -101,5 +109,5 @@ export async function serve(services: Services, route: Route, request: Request):
     reply = problemReply(problem);
   }
   await audit(call, reply.status, problem);
-  return { ...reply, headers: { ...COMMON_HEADERS, 'x-trace-id': request.traceId, ...reply.headers } };
+  return withCommonHeaders(request, reply);
 }

@@ -71,11 +71,9 @@ async function sourceFields(
     change.health_check_url === undefined ? connection.healthCheckUrl : change.health_check_url || undefined;
   checkHealthUrl(after, healthCheckUrl);
   const isNewHealthUrl = healthCheckUrl !== undefined && healthCheckUrl !== connection.healthCheckUrl;
+  const moved = movedDestinations(before, after);
   if (!credentials)
-    await assertSecretStaysPut(services, connection, [
-      ...movedDestinations(before, after),
-      ...(isNewHealthUrl ? ['health_check_url'] : []),
-    ]);
+    await assertSecretStaysPut(services, connection, isNewHealthUrl ? [...moved, 'health_check_url'] : moved);
   if (checked) await checkCorrelation(services, connection.tenant, after, connection.id);
 
   if (checked && after.options.correlate)
@@ -85,7 +83,9 @@ async function sourceFields(
     collections: after.collections.map(({ name }) => name),
     hasMemberships: after.hasMemberships,
     ...(checked && (await storeConfiguration(services, connection.id, checked.configuration))),
-    ...(credentials && { sourceSecret: await storeCredentials(services, credentials, connection.sourceSecret) }),
+    ...(credentials && {
+      sourceSecret: await storeCredentials(services, credentials, connection.sourceSecret, moved.length > 0),
+    }),
     ...(webhookSecret &&
       connection.webhookSecret && {
         webhookSecret: await storeWebhookSecret(services, webhookSecret, connection.webhookSecret),

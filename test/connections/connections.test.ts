@@ -11,6 +11,11 @@ const OKTA = {
   credentials: { api_token: 'the-api-token' },
 };
 
+it('answers an unknown route with a problem and a trace id', async () => {
+  const { status, body, headers } = await memoryApi().call('GET', '/connection');
+  expect([status, body.code, headers.get('x-trace-id')]).toEqual([404, 'not_found', expect.any(String)]);
+});
+
 describe('creating a connection', () => {
   it('answers without the credentials, and with the webhook secret only once', async () => {
     const api = memoryApi();
@@ -146,6 +151,23 @@ describe('changing a connection', () => {
     expect(versions()).toBe(1);
     await api.call('PUT', '/connections/1', { credentials: { api_token: 'a-new-token' } });
     expect(versions()).toBe(2);
+  });
+
+  it.each([
+    [{ client_id: 'app' }, 2],
+    [{ client_id: 'app', client_secret: 'known-to-the-caller' }, 1],
+  ])('lets the stored OAuth tokens follow a new address only on a secret: %j', async (oauth_token, keys) => {
+    const api = memoryApi();
+    const at = (domain) => ({
+      configuration: { domain, token_url: 'https://acme.okta.com/oauth2/v1/token' },
+      credentials: { oauth_token },
+    });
+    await api.connect({ ...OKTA, ...at('acme.okta.com') });
+    const versions = () => Object.keys([...api.services.secrets.stored.values()][0]).length;
+    await api.call('PUT', '/connections/1', at('acme.okta.com'));
+    expect(versions()).toBe(1);
+    expect((await api.call('PUT', '/connections/1', at('other.okta.com'))).status).toBe(200);
+    expect(versions()).toBe(keys);
   });
 
   it('does not move the policy path', async () => {
