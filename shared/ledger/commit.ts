@@ -53,7 +53,7 @@ export function isEmpty(changes: Changes): boolean {
   return Object.keys(changes.levels).length === 0;
 }
 
-export function changesPublished(changes: Changes): boolean {
+function changesPublished(changes: Changes): boolean {
   return changes.touched?.length !== 0;
 }
 

@@ -12,7 +12,7 @@ const MAX_CANDIDATES = 25;
 /** Longer lists are shown as what came and went. */
 const MAX_LIST_SHOWN = 1000;
 
-export interface Change {
+interface Change {
   path: string;
   from: Json;
   to: Json;

@@ -17,8 +17,8 @@ export interface Engine {
   revision?: number;
   /** Set until it next succeeds. */
   isFailing?: boolean;
-  /** Set from a failed probe or load until the next whole load: record updates do not fill an empty engine. */
-  isEmpty?: boolean;
+  /** Set from a failed probe or load until the next whole load: record updates do not make up for one. */
+  lacksLoad?: boolean;
   lastFailure?: { message: string; at: number };
   seenAt: number;
 }
@@ -32,9 +32,9 @@ export async function noteEngine(
   connectionId: number,
   identity: Pick<Engine, 'id' | 'channel'>,
   change: (known: Partial<Engine>) => Partial<Engine>,
-): Promise<void> {
+): Promise<Engine | undefined> {
   const now = services.clock.now();
-  await updateItem<Engine>(
+  return updateItem<Engine>(
     services,
     { partition: `engine#${connectionId}`, sort: fingerprint(identity) },
     (known) => {

@@ -5,7 +5,7 @@ import { queueEventWork } from '../messages.ts';
 import type { Services } from '../platform/ports.ts';
 import { publishedLine } from './documents.ts';
 import { type Engine, noteEngine } from './engines.ts';
-import { parseUpdateId } from './update-id.ts';
+import { parseUpdateId, type UpdateLabel } from './update-id.ts';
 
 /** Only these fields are kept: a report also repeats each entry's headers, fetch token and all. */
 export const opalReportSchema = z.object({
@@ -33,6 +33,20 @@ async function isFailure(
   return (await publishedLine(await readState(services, connection.id), connection, { collection, id })) !== undefined;
 }
 
+function afterFailure(known: Partial<Engine>, { kind, revision }: UpdateLabel, at: number): Partial<Engine> {
+  if (kind === 'probe') {
+    const message = 'OPA has no data at the path: it restarted, or never loaded it.';
+    return { isFailing: true, lacksLoad: true, revision: undefined, lastFailure: { message, at } };
+  }
+  const message = `The client could not fetch or save revision ${revision}.`;
+  return { isFailing: true, lacksLoad: known.lacksLoad || kind === 'whole', lastFailure: { message, at } };
+}
+
+function afterSuccess(known: Partial<Engine>, { kind, revision }: UpdateLabel): Partial<Engine> {
+  const isCaughtUp = kind === 'whole' || (kind === 'changes' && !known.lacksLoad);
+  return isCaughtUp ? { isFailing: false, lacksLoad: false, revision: Math.max(revision, known.revision ?? 0) } : {};
+}
+
 /** Records what an OPAL client did with an update, and has the data loaded again if it lacks any. */
 export async function takeOpalReport(
   services: Services,
@@ -42,31 +56,17 @@ export async function takeOpalReport(
 ): Promise<void> {
   const update = parseUpdateId(report.update_id ?? '');
   if (!update || report.reports.length === 0 || connection.deletedAt !== undefined) return;
-  const { kind, revision } = update;
+  const { kind } = update;
   const failures = await Promise.all(
     report.reports.map((one) => (kind === 'probe' ? !one.saved : isFailure(services, connection, one))),
   );
   const hasFailed = failures.includes(true);
 
-  await noteEngine(services, connection.id, { id: address, channel: 'opal' }, (known): Partial<Engine> => {
-    if (hasFailed) {
-      const message =
-        kind === 'probe'
-          ? 'OPA has no data at the path: it restarted, or never loaded it.'
-          : `The client could not fetch or save revision ${revision}.`;
-      const isEmpty = known.isEmpty || kind === 'probe';
-      return {
-        isFailing: true,
-        isEmpty,
-        revision: isEmpty ? undefined : known.revision,
-        lastFailure: { message, at: services.clock.now() },
-      };
-    }
-    if (kind === 'probe') return known.isEmpty ? { isEmpty: false, isFailing: false } : {};
-    if (kind === 'more' || (known.isEmpty && kind !== 'whole')) return {};
-    return { isFailing: false, isEmpty: false, revision: Math.max(revision, known.revision ?? 0) };
-  });
-  // A failed record update is said again anyway.
-  if (hasFailed && (kind === 'probe' || kind === 'whole'))
+  const engine = await noteEngine(services, connection.id, { id: address, channel: 'opal' }, (known) =>
+    hasFailed ? afterFailure(known, update, services.clock.now()) : afterSuccess(known, update),
+  );
+  // A failed record update needs no load: it is said again anyway.
+  if (engine?.lacksLoad && (kind === 'probe' || kind === 'whole')) {
     await queueEventWork(services, { type: 'reload', connectionId: connection.id });
+  }
 }

@@ -2,7 +2,7 @@ import { readRevisions } from '../ledger/revision.ts';
 import { type EventMessage, queueEventWork } from '../messages.ts';
 import { perStore } from '../per-store.ts';
 import type { Services } from '../platform/ports.ts';
-import { MINUTE, SECOND } from '../time.ts';
+import { SECOND } from '../time.ts';
 import { Turns } from '../turns.ts';
 import { type Channel, isLarge, openChannel } from './channel.ts';
 import { type Engine, listEngines } from './engines.ts';
@@ -12,8 +12,6 @@ import { changesUpdate, sendUpdate, type Update, wholeUpdate } from './updates.t
 /** OPAL stores nothing for a client that missed an update, and a repeat is harmless. */
 const REPEAT_SECONDS = [5, 60];
 const MAX_MERGED_REVISIONS = 200;
-/** Reaches back past the announcement that is being repeated. */
-const RECENT_FAILURE = 2 * MINUTE;
 
 type Repeat = Extract<EventMessage, { type: 'repeat' }>;
 
@@ -49,9 +47,7 @@ async function repeatWhole(
 ): Promise<string | undefined> {
   if (isLarge(edition)) {
     const clients = (await listEngines(services, edition.connection.id)).filter((engine) => engine.channel === 'opal');
-    // A client that failed the load still reports a newer revision with its next record update.
-    const hasIt = ({ revision = 0, lastFailure }: Engine): boolean =>
-      revision >= through && !(lastFailure && services.clock.now() - lastFailure.at < RECENT_FAILURE);
+    const hasIt = ({ revision = 0, lacksLoad }: Engine): boolean => revision >= through && !lacksLoad;
     if (clients.length > 0 && clients.every(hasIt)) return undefined;
   }
   return sendUpdate(services, bridge, edition, await wholeUpdate(services, bridge, edition));

@@ -140,6 +140,23 @@ describe('announcing', () => {
     ]);
   });
 
+  it('does not show a client that failed a whole load as current until it has had one', async () => {
+    const { org, hook, bridge, api, call, status } = await bridgedWorld();
+    await call('POST', '/publish-to-policy-bridge');
+    const [{ id, entries, callback }] = bridge.updates.splice(0);
+    const [url, { headers }] = callback.callbacks[0];
+    const reports = [{ entry: entries[0], fetched: false, saved: false }];
+    await api.call('POST', url, { update_id: id, reports }, { key: null, headers });
+    api.services.queues.messages.length = 0;
+    await hook(org.updateUser('bo', { title: 'Lead' }));
+    await api.tick();
+    await bridge.deliver();
+    expect((await status()).engines).toMatchObject([{ status: 'failing', revision: 1 }]);
+    await api.drain();
+    await bridge.deliver();
+    expect((await status()).engines).toMatchObject([{ status: 'current', revision: 2 }]);
+  });
+
   it("empties a deleted connection's path, also for an engine that was away, until the path is used again", async () => {
     const { call, bridge, held, api, okta } = await bridgedWorld();
     const [oldEntry] = (await call('GET', '/policy-bridge-config')).body.entries;
