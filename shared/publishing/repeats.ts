@@ -60,7 +60,9 @@ async function repeatChanges(services: Services, channel: Channel, message: Repe
   if (joinsDone && message.through <= done.through) return;
 
   const span: Span = { after: joinsDone ? done.through : after, through: await widen(services, channel, message) };
-  const changes = await changesUpdate(services, bridge, edition, span);
+  // A large directory's groups can be megabytes each, and the next revocation would queue behind them.
+  const leavesOutGroups = isLarge(edition) && message.delay !== REPEAT_SECONDS.at(-1);
+  const changes = await changesUpdate(services, bridge, edition, span, leavesOutGroups);
   const error = changes
     ? await sendUpdate(services, bridge, edition, changes)
     : await repeatWhole(services, channel, span.through);

@@ -22,6 +22,8 @@ export interface Update {
   /** The entries of one group stay in one post, where the client keeps their order. */
   groups: BridgeEntry[][];
   recordCount: number;
+  /** What a client holds once it has applied this, where that is less than the edition's revision. */
+  revision?: number;
 }
 
 export async function wholeUpdate(
@@ -43,17 +45,20 @@ export async function changesUpdate(
   bridge: Bridge,
   { connection, state, metadata }: Edition,
   span: Span,
+  leavesOutGroups = false,
 ): Promise<Update | undefined> {
   const touched = await touchedBetween(services, connection.id, { ...span, limit: MAX_TOUCHED });
   const refs = touched?.filter((ref) => isPublishedCollection(connection, ref.collection));
   if (!refs || refs.length > Math.max(MANY_RECORDS, Number(metadata.record_count) / 10)) return undefined;
   const entries = await Entries.of(services, connection, bridge);
+  const named = leavesOutGroups ? refs.filter((ref) => ref.collection !== 'groups') : refs;
   const groups = await Promise.all(
-    refs.map(async (ref) =>
+    named.map(async (ref) =>
       (await publishedLine(state, connection, ref)) ? [entries.record(ref)] : entries.removal(ref),
     ),
   );
-  return { kind: 'changes', groups: [...groups, [entries.metadata()]], recordCount: refs.length };
+  const revision = named.length < refs.length ? span.after : span.through;
+  return { kind: 'changes', groups: [...groups, [entries.metadata()]], recordCount: named.length, revision };
 }
 
 function splitIntoPosts(groups: BridgeEntry[][]): BridgeEntry[][] {
@@ -87,7 +92,7 @@ export async function sendUpdate(
   const posts = splitIntoPosts(update.groups);
   try {
     for (const entries of posts) {
-      const id = newUpdateId(entries === posts.at(-1) ? update.kind : 'more', revision);
+      const id = newUpdateId(entries === posts.at(-1) ? update.kind : 'more', update.revision ?? revision);
       const callback = { callbacks: [[callbackUrl, { method: 'post', headers, process_data: false }]] };
       await postUpdate(services, bridge, { id, reason: `Pipwell connection ${connection.id}`, entries, callback });
     }

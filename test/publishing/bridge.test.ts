@@ -20,6 +20,13 @@ const paths = (updates) =>
     entries.map((entry) => `${entry.save_method} ${entry.dst_path.replace('/policy_data/okta/identity', '')}`),
   );
 
+/** Over 4 MB in few records. */
+function largeOrg(org) {
+  const title = 'x'.repeat(220_000);
+  for (let index = 0; index < 20; index++) org.createUser({ id: `u${index}`, profile: { title } });
+  org.createGroup({ id: 'all', name: 'All' });
+}
+
 describe('announcing', () => {
   it('names keys and never carries state, the user before the groups', async () => {
     const { org, hook, bridge, held, data } = await bridgedWorld();
@@ -202,12 +209,22 @@ describe('announcing', () => {
     expect(held()).toMatchObject({ users: {}, metadata: { last_synced: expect.any(String) } });
   });
 
+  it("leaves a large directory's groups to the later repeat, and counts the change as delivered only then", async () => {
+    const { api, bridge, hook, org, status } = await bridgedWorld({ fill: largeOrg });
+    await hook(org.addMember('all', 'u0'));
+    bridge.updates.length = 0;
+    await api.drain({ advance: 10_000 });
+    expect(paths(bridge.updates)).toEqual(['PUT /users/u0', 'PUT /metadata']);
+    await bridge.deliver();
+    expect((await status()).delivered_revision).toBe(1);
+    await api.drain({ advance: MINUTE });
+    expect(paths(bridge.updates)).toEqual(['PUT /users/u0', 'PUT /groups/all', 'PUT /metadata']);
+    await bridge.deliver();
+    expect((await status()).delivered_revision).toBe(2);
+  });
+
   it('repeats a large load only for a client that failed it, whatever that client reported since', async () => {
-    const title = 'x'.repeat(220_000);
-    const fill = (org) => {
-      for (let index = 0; index < 20; index++) org.createUser({ id: `u${index}`, profile: { title } });
-    };
-    const { api, call, bridge, hook, org } = await bridgedWorld({ fill });
+    const { api, call, bridge, hook, org } = await bridgedWorld({ fill: largeOrg });
     async function loadsAfter(saved) {
       await call('POST', '/publish-to-policy-bridge');
       const [{ id, entries, callback }] = bridge.updates.splice(0);
