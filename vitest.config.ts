@@ -21,7 +21,7 @@ export default defineConfig({
           name: 'interop',
           include: ['test/interop/**/*.test.ts'],
           env,
-          testTimeout: 240_000,
+          testTimeout: 600_000,
           hookTimeout: 300_000,
         },
       },

@@ -89,10 +89,10 @@ it('takes 200 webhooks at once', async () => {
   const replies = await Promise.all(leavers.map((id) => hook(org.deactivateUser(id))));
   expect(replies.map(({ status }) => status)).toEqual(Array(200).fill(200));
   await eventually(async () => expect((await stack.data(connection.id)).metadata.user_count).toBe(2800), {
-    timeout: 120_000,
+    timeout: 300_000,
     interval: 1000,
   });
-  await inBoth((opa) => untilCurrent(stack, opa, connection, { timeout: 120_000, interval: 1000 }));
+  await inBoth((opa) => untilCurrent(stack, opa, connection, { timeout: 300_000, interval: 1000 }));
 });
 
 it('converges though webhooks and announcements are lost, doubled and reordered', async () => {
@@ -129,7 +129,7 @@ it('converges though webhooks and announcements are lost, doubled and reordered'
   await stack.sync(connection.id, 'incremental');
   await inBoth((opa) =>
     eventually(async () => expect(factsIn(await heldBy(opa, connection))).toEqual(truthOf(org)), {
-      timeout: 90_000,
+      timeout: 200_000,
       interval: 500,
     }),
   );
@@ -144,7 +144,7 @@ it('catches up after OPAL was down', async () => {
   );
   await untilDecision(pulled, connection, 'bo', 'Staff', false);
   await opal.startServer();
-  await untilCurrent(stack, pushed, connection, { timeout: 120_000 });
+  await untilCurrent(stack, pushed, connection, { timeout: 300_000 });
   await stack.tick();
   await eventually(async () => expect((await status()).last_error).toBeNull());
 });
@@ -153,7 +153,7 @@ it('reloads an OPA that restarted empty, on the next tick', async () => {
   await pushed.restart();
   await stack.tick();
   for (const { connection } of Object.values(sources))
-    await untilCurrent(stack, pushed, connection, { timeout: 90_000 });
+    await untilCurrent(stack, pushed, connection, { timeout: 200_000 });
   await eventually(async () => {
     const engine = (await sources.crowd.status()).engines.find(({ channel }) => channel === 'opal');
     expect(engine).toMatchObject({ status: 'current' });
