@@ -14,6 +14,13 @@ export const eventMessage = z.discriminatedUnion('type', [
   z.object({ type: z.literal('webhook'), connectionId, eventId: z.string() }),
   z.object({ type: z.enum(['upkeep', 'announce', 'reload']), connectionId }),
   z.object({ type: z.literal('repeat'), connectionId, after: z.int().nullable(), through: z.int(), delay: z.int() }),
+  z.object({
+    type: z.literal('repeat-part'),
+    connectionId,
+    records: z.array(z.object({ collection: z.string(), id: z.string() })),
+    /** On the last part: the revision that a client then holds. */
+    completes: z.int().optional(),
+  }),
 ]);
 export type EventMessage = z.infer<typeof eventMessage>;
 

@@ -1,7 +1,6 @@
 import { collectionPath, policyPath } from '../connections/connection.ts';
-import { MAX_TOUCHED } from '../ledger/commit.ts';
-import { touchedBetween } from '../ledger/revision.ts';
 import { readStateAt } from '../ledger/state.ts';
+import { touchedBetween } from '../ledger/touched.ts';
 import type { Services } from '../platform/ports.ts';
 import { isPublishedCollection, publishedLine, publishedTexts } from '../publishing/documents.ts';
 import type { Edition } from '../publishing/edition.ts';
@@ -23,7 +22,7 @@ async function operationsSince(
   base: number,
 ): Promise<string[] | undefined> {
   const { connection, state, revision, metadata } = edition;
-  const touched = await touchedBetween(services, connection.id, { after: base, through: revision, limit: MAX_TOUCHED });
+  const touched = await touchedBetween(services, state, { after: base, through: revision });
   if (!touched) return undefined;
   const refs = touched.filter((ref) => isPublishedCollection(connection, ref.collection));
   const texts = await publishedTexts(state, connection, refs);

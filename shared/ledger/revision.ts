@@ -40,6 +40,15 @@ export interface Revision {
   lastChange: { number: number; at: number };
 }
 
+/** A revision without the lines that it writes. */
+export type Outline = Omit<Revision, 'levels'>;
+
+/** The revisions in (`after`, `through`]. */
+export interface Span {
+  after: number;
+  through: number;
+}
+
 /** The whole state at one revision, which spares readers the revisions before it. */
 export interface Base {
   number: number;
@@ -97,18 +106,4 @@ export function refKey({ collection, id }: RecordRef): string {
 
 export function uniqueRefs(refs: RecordRef[]): RecordRef[] {
   return [...new Map(refs.map(({ collection, id }) => [refKey({ collection, id }), { collection, id }])).values()];
-}
-
-/** What changed in (`after`, `through`], users first; undefined if that is too much to list, or no longer kept. */
-export async function touchedBetween(
-  services: Services,
-  connectionId: number,
-  { after, through, limit }: { after: number; through: number; limit: number },
-): Promise<RecordRef[] | undefined> {
-  if (through < after || through - after > limit) return undefined;
-  const revisions = await readRevisions(services, connectionId, { after, through });
-  if (revisions.length < through - after || revisions.some((revision) => !revision.touched)) return undefined;
-  const refs = uniqueRefs(revisions.flatMap((revision) => revision.touched ?? []));
-  const rank = (ref: RecordRef): number => Number(ref.collection === 'groups');
-  return refs.length > limit ? undefined : refs.sort((a, b) => rank(a) - rank(b));
 }

@@ -5,7 +5,15 @@ import type { Blobs, Services } from '../platform/ports.ts';
 import { MINUTE } from '../time.ts';
 import { idOf } from './entry.ts';
 import { type Level, RecordSet } from './record-set.ts';
-import { type Base, type Revision, readRevisions, type StoredLevel, type Totals } from './revision.ts';
+import {
+  type Base,
+  type Outline,
+  type Revision,
+  readRevisions,
+  type Span,
+  type StoredLevel,
+  type Totals,
+} from './revision.ts';
 
 /** A connection's records at one revision. Immutable. */
 export interface State {
@@ -19,10 +27,15 @@ export interface State {
   /** The revision of the base that it stands on. */
   base: number;
   empty: RecordSet;
+  /** Its last few revisions, oldest first, so that a commit and its announcement need not read them again. */
+  recent: readonly Outline[];
 }
 
 /** After this, a process looks for a newer base. Housekeeping keeps a replaced one far longer. */
 const STATE_LIFETIME = 5 * MINUTE;
+
+/** Bounds the memory that `recent` takes, in revisions and the records that they name. */
+const RECENT_SIZE = 2000;
 
 const stateCache = perStore(() => new LRUCache<number, { state: State; loadedAt: number }>({ max: 200 }));
 
@@ -60,6 +73,15 @@ export function withWrites(state: State, writes: Revision['levels'][], totals: T
   return { ...state, sets, totals };
 }
 
+function newestOutlines(revisions: readonly (Outline & Partial<Revision>)[]): Outline[] {
+  let size = 0;
+  const lastLeftOut = revisions.findLastIndex(({ touched = [], read = [] }) => {
+    size += 1 + touched.length + read.length;
+    return size > RECENT_SIZE;
+  });
+  return revisions.slice(lastLeftOut + 1).map(({ levels: _levels, ...outline }) => outline);
+}
+
 export function advance(state: State, revisions: Revision[]): State {
   const head = revisions.at(-1);
   if (!head) return state;
@@ -67,7 +89,12 @@ export function advance(state: State, revisions: Revision[]): State {
     throw new Error(`The ledger of connection ${state.connectionId} lacks a revision before ${head.number}.`);
   }
   const writes = revisions.map((revision) => revision.levels);
-  return { ...withWrites(state, writes, head.totals), revision: head.number, lastChange: head.lastChange };
+  return {
+    ...withWrites(state, writes, head.totals),
+    revision: head.number,
+    lastChange: head.lastChange,
+    recent: newestOutlines([...state.recent, ...revisions]),
+  };
 }
 
 function stateOfBase(blobs: Blobs, connectionId: number, base?: Base, revision?: Revision): State {
@@ -80,6 +107,7 @@ function stateOfBase(blobs: Blobs, connectionId: number, base?: Base, revision?:
     sets: new Map(Object.entries(base?.layers ?? {}).map(([collection, layer]) => [collection, empty.with(layer)])),
     base: base?.number ?? 0,
     empty,
+    recent: [],
   };
 }
 
@@ -114,6 +142,25 @@ export async function readState(services: Services, connectionId: number): Promi
     cache.set(connectionId, { state, loadedAt: warm?.loadedAt ?? now });
   }
   return state;
+}
+
+/** The newest state that this process knows of, at no cost. Only a commit on top of it shows that it is the head. */
+export function presumedState(services: Services, known: State): State {
+  const cached = stateCache(services.table).get(known.connectionId)?.state;
+  return cached && cached.revision > known.revision ? cached : known;
+}
+
+/** Spares this process reading back what it has just committed. */
+export function rememberCommit(services: Services, connectionId: number, revision: Revision): void {
+  const cached = stateCache(services.table).get(connectionId);
+  if (cached?.state.revision !== revision.number - 1) return;
+  stateCache(services.table).set(connectionId, { ...cached, state: advance(cached.state, [revision]) });
+}
+
+/** The revisions of a span that are still kept, from the state itself where it has them all. */
+export async function outlinesOf(services: Services, state: State, span: Span): Promise<Outline[]> {
+  const known = state.recent.filter(({ number }) => number > span.after && number <= span.through);
+  return known.length >= span.through - span.after ? known : readRevisions(services, state.connectionId, span);
 }
 
 export function forgetCachedState(services: Services, connectionId: number): void {

@@ -1,13 +1,23 @@
+import type { RecordRef } from '../connectors/contract.ts';
 import { fingerprint } from '../json.ts';
+import { uniqueRefs } from '../ledger/revision.ts';
 import { perStore } from '../per-store.ts';
 import type { Services } from '../platform/ports.ts';
 import { MINUTE, SECOND } from '../time.ts';
 import { Turns } from '../turns.ts';
 import { type Channel, clearFailure, isLarge, openChannel } from './channel.ts';
 import { isBlank, shapeOf } from './edition.ts';
+import {
+  completeThrough,
+  type GroupPlan,
+  planLargeGroups,
+  recordPlan,
+  separateLargeGroups,
+  waitingAfter,
+} from './large-groups.ts';
 import { changeOutbox } from './outbox.ts';
 import { queueRepeats } from './repeats.ts';
-import { changesUpdate, probeUpdate, sendUpdate, type Update, wholeUpdate } from './updates.ts';
+import { changedRecords, probeUpdate, recordsUpdate, sendUpdate, type Update, wholeUpdate } from './updates.ts';
 
 const RELOAD_GAP = { small: 30 * SECOND, large: 10 * MINUTE };
 
@@ -19,12 +29,21 @@ export interface Announcement {
   error?: string;
 }
 
+const NO_BRIDGE: Announcement = { status: 'no_bridge', recordCount: 0 };
+const UNCHANGED: Announcement = { status: 'unchanged', recordCount: 0 };
+
 /** Whoever is new to the topics, the bridge or the document's shape has nothing for changes to build on. */
 function audienceOf({ bridge, edition }: Channel): string {
   return fingerprint([bridge.url, bridge.extraTopics, shapeOf(edition.connection)]);
 }
 
-async function send(services: Services, channel: Channel, update: Update): Promise<Announcement> {
+/** `isRepeated` is false for an update that names no new change of a record. */
+async function send(
+  services: Services,
+  channel: Channel,
+  update: Update,
+  { plan, isRepeated }: { plan: GroupPlan; isRepeated: boolean },
+): Promise<Announcement> {
   const { bridge, edition, outbox } = channel;
   const { connection, revision } = edition;
   const error = await sendUpdate(services, bridge, edition, update);
@@ -36,14 +55,14 @@ async function send(services: Services, channel: Channel, update: Update): Promi
     records: update.recordCount,
   });
 
-  if (update.kind === 'whole' || update.recordCount > 0) await queueRepeats(services, channel, update);
+  if (isRepeated) await queueRepeats(services, channel, update);
   const accepted = {
     revision,
     metadata: fingerprint(edition.metadata),
     audience: audienceOf(channel),
     at: services.clock.now(),
   };
-  await changeOutbox(services, connection.id, (current) => {
+  await recordPlan(services, edition, plan, (current) => {
     const isOvertaken =
       current.accepted && current.accepted.at > (outbox.accepted?.at ?? 0) && current.accepted.revision > revision;
     return isOvertaken ? undefined : { accepted, failure: undefined };
@@ -51,24 +70,35 @@ async function send(services: Services, channel: Channel, update: Update): Promi
   return { status: 'published', recordCount: update.recordCount };
 }
 
+async function sendWhole(services: Services, channel: Channel): Promise<Announcement> {
+  const { bridge, edition, outbox } = channel;
+  const plan = { released: (outbox.waitingGroups ?? []).map((group) => group.id), deferred: [] };
+  return send(services, channel, await wholeUpdate(services, bridge, edition), { plan, isRepeated: true });
+}
+
+async function sendChanges(services: Services, channel: Channel, changed: RecordRef[]): Promise<Announcement> {
+  const { bridge, edition, outbox } = channel;
+  const { large, others } = await separateLargeGroups(services, edition, changed);
+  const plan = await planLargeGroups(services, channel, large);
+  if (plan.released.length === 0 && outbox.accepted?.metadata === fingerprint(edition.metadata)) return UNCHANGED;
+  const refs = uniqueRefs([...others, ...plan.released.map((id) => ({ collection: 'groups', id }))]);
+  const completes = completeThrough(waitingAfter(outbox, plan, edition.revision), edition.revision);
+  const update = await recordsUpdate(services, bridge, edition, refs, completes);
+  return send(services, channel, update, { plan, isRepeated: changed.length > 0 });
+}
+
 async function catchUp(services: Services, channel: Channel): Promise<Announcement> {
   const {
-    bridge,
     edition,
     outbox: { accepted },
   } = channel;
-  const isKnown = accepted?.audience === audienceOf(channel);
   // A deletion always goes out: clients load data when they connect, even if the bridge never accepted an update.
-  const hasNothingYet = !accepted && isBlank(edition) && edition.connection.deletedAt === undefined;
-  if (hasNothingYet || (isKnown && accepted.metadata === fingerprint(edition.metadata)))
-    return { status: 'unchanged', recordCount: 0 };
-  const changes =
-    isKnown &&
-    (await changesUpdate(services, bridge, edition, { after: accepted.revision, through: edition.revision }));
-  return send(services, channel, changes || (await wholeUpdate(services, bridge, edition)));
+  if (!accepted && isBlank(edition) && edition.connection.deletedAt === undefined) return UNCHANGED;
+  const changed =
+    accepted?.audience === audienceOf(channel) &&
+    (await changedRecords(services, edition, { after: accepted.revision, through: edition.revision }));
+  return changed ? sendChanges(services, channel, changed) : sendWhole(services, channel);
 }
-
-const NO_BRIDGE: Announcement = { status: 'no_bridge', recordCount: 0 };
 
 /** Sends whatever the bridge has not accepted yet. A failure stays in the outbox for the next call. */
 export function announce(services: Services, connectionId: number): Promise<Announcement> {
@@ -80,7 +110,7 @@ export function announce(services: Services, connectionId: number): Promise<Anno
 
 export async function announceWhole(services: Services, connectionId: number): Promise<Announcement> {
   const channel = await openChannel(services, connectionId);
-  return channel ? send(services, channel, await wholeUpdate(services, channel.bridge, channel.edition)) : NO_BRIDGE;
+  return channel ? sendWhole(services, channel) : NO_BRIDGE;
 }
 
 /** Each minute: empties the outbox, then asks the engines whether they still have their data. */
@@ -104,5 +134,5 @@ export async function reload(services: Services, connectionId: number): Promise<
     isDue = now - reloadedAt >= gap;
     return isDue ? { reloadedAt: now } : undefined;
   });
-  if (isDue) await send(services, channel, await wholeUpdate(services, channel.bridge, channel.edition));
+  if (isDue) await sendWhole(services, channel);
 }

@@ -14,11 +14,15 @@ export interface Channel {
   outbox: Outbox;
 }
 
-/** Undefined where the tenant has no bridge. */
-export async function openChannel(services: Services, connectionId: number): Promise<Channel | undefined> {
+/** Undefined where the tenant has no bridge. A caller that has just read the outbox passes it in. */
+export async function openChannel(
+  services: Services,
+  connectionId: number,
+  justRead?: Outbox,
+): Promise<Channel | undefined> {
   const [connection, outbox = {}] = await Promise.all([
     readConnection(services, connectionId),
-    readOutbox(services, connectionId),
+    justRead ?? readOutbox(services, connectionId),
   ]);
   const bridge = connection && (await readBridgeSetting(services, connection.tenant));
   if (connection && bridge && isBridge(bridge))

@@ -8,6 +8,7 @@ import { isBridge, readBridgeSetting } from './bridge-setting.ts';
 import { readEdition } from './edition.ts';
 import { type Engine, listEngines } from './engines.ts';
 import { topicsOf } from './entries.ts';
+import { completeThrough } from './large-groups.ts';
 import { readOutbox } from './outbox.ts';
 
 const engineSchema = z.object({
@@ -86,7 +87,7 @@ export async function deliveryStatus(
     bridge_reachable: isBridge(setting) && fault === undefined,
     topics: topicsOf(connection, setting),
     newest_revision: revision,
-    last_published_revision: outbox?.accepted?.revision ?? null,
+    last_published_revision: outbox?.accepted ? completeThrough(outbox.waitingGroups, outbox.accepted.revision) : null,
     last_published_at: optionalTimestamp(outbox?.accepted?.at),
     delivered_revision: held.length > 0 && held.length === engines.length ? Math.min(...held) : null,
     last_error: outbox?.failure?.message ?? fault ?? null,

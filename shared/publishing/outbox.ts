@@ -1,9 +1,12 @@
+import type { Span } from '../ledger/revision.ts';
 import { updateItem } from '../platform/items.ts';
 import type { Key, Services } from '../platform/ports.ts';
 
-/** The revisions in (`after`, `through`]. */
-export interface Span {
-  after: number;
+/** A large group that has yet to be announced. */
+export interface WaitingGroup {
+  id: string;
+  /** Engines lack its changes after this revision. Absent if it only waits to be said again. */
+  after?: number;
   through: number;
 }
 
@@ -16,6 +19,12 @@ export interface Outbox {
     audience: string;
     at: number;
   };
+  /** What `accepted` leaves out. */
+  waitingGroups?: WaitingGroup[];
+  /** No large group goes out before this time. */
+  nextGroupTurn?: number;
+  /** The turn for which a message is queued. */
+  wakesForTurn?: number;
   /** What has been said again, by the delay of the repeat in seconds. */
   repeated?: Record<number, Span>;
   /** When a whole load last went out because an engine reported that it needed one. */

@@ -1,4 +1,6 @@
-import { readRevisions } from '../ledger/revision.ts';
+import type { RecordRef } from '../connectors/contract.ts';
+import type { Span } from '../ledger/revision.ts';
+import { outlinesOf } from '../ledger/state.ts';
 import { type EventMessage, queueEventWork } from '../messages.ts';
 import { perStore } from '../per-store.ts';
 import type { Services } from '../platform/ports.ts';
@@ -6,14 +8,18 @@ import { SECOND } from '../time.ts';
 import { Turns } from '../turns.ts';
 import { type Channel, isLarge, openChannel } from './channel.ts';
 import { type Engine, listEngines } from './engines.ts';
-import { changeOutbox, type Span } from './outbox.ts';
-import { changesUpdate, sendUpdate, type Update, wholeUpdate } from './updates.ts';
+import { completeThrough, recordPlan, separateLargeGroups } from './large-groups.ts';
+import { changeOutbox, type Outbox, readOutbox } from './outbox.ts';
+import { changedRecords, recordsUpdate, sendUpdate, type Update, wholeUpdate } from './updates.ts';
 
 /** OPAL stores nothing for a client that missed an update, and a repeat is harmless. */
 const REPEAT_SECONDS = [5, 60];
 const MAX_MERGED_REVISIONS = 200;
+/** A client works on all its updates at once, so a long repeat sent in one go would hold up a revocation. */
+const RECORDS_A_SECOND = 10;
 
 type Repeat = Extract<EventMessage, { type: 'repeat' }>;
+type RepeatPart = Extract<EventMessage, { type: 'repeat-part' }>;
 
 const repeating = perStore(() => new Turns());
 
@@ -28,13 +34,9 @@ export async function queueRepeats(services: Services, { edition, outbox }: Chan
 }
 
 /** Takes in later revisions that have waited half the delay, so that a burst is repeated once and not event by event. */
-async function widen(
-  services: Services,
-  { outbox }: Channel,
-  { connectionId, through, delay }: Repeat,
-): Promise<number> {
-  const range = { after: through, through: outbox.accepted?.revision ?? through, limit: MAX_MERGED_REVISIONS };
-  const later = range.through > through ? await readRevisions(services, connectionId, range) : [];
+async function widen(services: Services, { edition, outbox }: Channel, { through, delay }: Repeat): Promise<number> {
+  const last = Math.min(outbox.accepted?.revision ?? through, through + MAX_MERGED_REVISIONS);
+  const later = await outlinesOf(services, edition.state, { after: through, through: last });
   const ripeBy = services.clock.now() - (delay * SECOND) / 2;
   return later.findLast((revision) => revision.at <= ripeBy)?.number ?? through;
 }
@@ -53,21 +55,56 @@ async function repeatWhole(
   return sendUpdate(services, bridge, edition, await wholeUpdate(services, bridge, edition));
 }
 
-async function repeatChanges(services: Services, channel: Channel, message: Repeat, after: number): Promise<void> {
-  const { bridge, edition, outbox } = channel;
-  const done = outbox.repeated?.[message.delay];
-  const joinsDone = done !== undefined && done.after <= after && after <= done.through;
-  if (joinsDone && message.through <= done.through) return;
+/** The large groups are left out of the first repeat, and take their turn for the last. */
+async function repeatRecords(
+  services: Services,
+  channel: Channel,
+  { connectionId, delay }: Repeat,
+  span: Span,
+  changed: RecordRef[],
+): Promise<string | undefined> {
+  const { large, others } = await separateLargeGroups(services, channel.edition, changed);
+  const count = Math.max(1, Math.ceil(others.length / RECORDS_A_SECOND));
+  const partAt = (second: number): RepeatPart => ({
+    type: 'repeat-part',
+    connectionId,
+    records: others.slice(second * RECORDS_A_SECOND, (second + 1) * RECORDS_A_SECOND),
+    completes: second < count - 1 ? undefined : large.length > 0 ? span.after : span.through,
+  });
+  const error = await sendPart(services, channel, partAt(0));
+  if (error) return error;
+  for (let second = 1; second < count; second++) await queueEventWork(services, partAt(second), second);
+  if (large.length > 0 && delay === REPEAT_SECONDS.at(-1)) {
+    const deferred = large.map((id) => ({ id, through: span.through }));
+    await recordPlan(services, channel.edition, { released: [], deferred });
+  }
+  return undefined;
+}
 
-  const span: Span = { after: joinsDone ? done.through : after, through: await widen(services, channel, message) };
-  // A large directory's groups can be megabytes each, and the next revocation would queue behind them.
-  const leavesOutGroups = isLarge(edition) && message.delay !== REPEAT_SECONDS.at(-1);
-  const changes = await changesUpdate(services, bridge, edition, span, leavesOutGroups);
-  const error = changes
-    ? await sendUpdate(services, bridge, edition, changes)
+async function sendPart(
+  services: Services,
+  { bridge, edition, outbox }: Channel,
+  { records, completes }: RepeatPart,
+): Promise<string | undefined> {
+  const revision = completes === undefined ? undefined : completeThrough(outbox.waitingGroups, completes);
+  return sendUpdate(services, bridge, edition, await recordsUpdate(services, bridge, edition, records, revision));
+}
+
+/** What has been said again with the message's delay, if the message's revisions begin within that. */
+function repeatedBefore({ repeated }: Outbox, { after, delay }: Repeat): Span | undefined {
+  const done = repeated?.[delay];
+  return after !== null && done && done.after <= after && after <= done.through ? done : undefined;
+}
+
+async function repeatChanges(services: Services, channel: Channel, message: Repeat, after: number): Promise<void> {
+  const done = repeatedBefore(channel.outbox, message);
+  const span: Span = { after: done?.through ?? after, through: await widen(services, channel, message) };
+  const changed = await changedRecords(services, channel.edition, span);
+  const error = changed
+    ? await repeatRecords(services, channel, message, span, changed)
     : await repeatWhole(services, channel, span.through);
   if (error) return;
-  const covered = { after: joinsDone ? done.after : after, through: span.through };
+  const covered = { after: done?.after ?? after, through: span.through };
   await changeOutbox(services, message.connectionId, ({ repeated }) => ({
     repeated: { ...repeated, [message.delay]: covered },
   }));
@@ -76,9 +113,17 @@ async function repeatChanges(services: Services, channel: Channel, message: Repe
 /** Says an announcement again, as things stand now. `after` is null for a whole load. */
 export function repeat(services: Services, message: Repeat): Promise<void> {
   return repeating(services.table).take(message.connectionId, async () => {
-    const channel = await openChannel(services, message.connectionId);
+    const outbox = (await readOutbox(services, message.connectionId)) ?? {};
+    const done = repeatedBefore(outbox, message);
+    if (done && message.through <= done.through) return;
+    const channel = await openChannel(services, message.connectionId, outbox);
     if (!channel) return;
     if (message.after === null) await repeatWhole(services, channel, message.through);
     else await repeatChanges(services, channel, message, message.after);
   });
+}
+
+export async function repeatPart(services: Services, part: RepeatPart): Promise<void> {
+  const channel = await openChannel(services, part.connectionId);
+  if (channel) await sendPart(services, channel, part);
 }

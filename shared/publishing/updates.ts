@@ -1,14 +1,15 @@
 import { API_ROOT } from '../api/route.ts';
+import type { RecordRef } from '../connectors/contract.ts';
 import { SourceError } from '../connectors/source-error.ts';
-import { MAX_TOUCHED } from '../ledger/commit.ts';
-import { touchedBetween } from '../ledger/revision.ts';
+import type { Span } from '../ledger/revision.ts';
+import { touchedBetween } from '../ledger/touched.ts';
 import type { Services } from '../platform/ports.ts';
 import { postUpdate } from './bridge-client.ts';
 import type { Bridge } from './bridge-setting.ts';
 import { isPublishedCollection, publishedLine } from './documents.ts';
 import type { Edition } from './edition.ts';
 import { type BridgeEntry, Entries } from './entries.ts';
-import { changeOutbox, type Span } from './outbox.ts';
+import { changeOutbox } from './outbox.ts';
 import { connectionToken } from './tokens.ts';
 import { newUpdateId, type UpdateKind } from './update-id.ts';
 
@@ -18,9 +19,9 @@ const MAX_ENTRIES_BYTES = 5000;
 const MANY_RECORDS = 50;
 
 export interface Update {
-  kind: Exclude<UpdateKind, 'more'>;
-  /** The entries of one group stay in one post, where the client keeps their order. */
-  groups: BridgeEntry[][];
+  kind: UpdateKind;
+  /** The entries of one step stay in one post, where the client keeps their order. */
+  steps: BridgeEntry[][];
   recordCount: number;
   /** What a client holds once it has applied this, where that is less than the edition's revision. */
   revision?: number;
@@ -32,45 +33,54 @@ export async function wholeUpdate(
   { connection, metadata }: Edition,
 ): Promise<Update> {
   const entries = await Entries.of(services, connection, bridge);
-  return { kind: 'whole', groups: [[entries.document()]], recordCount: Number(metadata.record_count) };
+  return { kind: 'whole', steps: [[entries.document()]], recordCount: Number(metadata.record_count) };
 }
 
 export async function probeUpdate(services: Services, bridge: Bridge, { connection }: Edition): Promise<Update> {
-  return { kind: 'probe', groups: [[(await Entries.of(services, connection, bridge)).probe()]], recordCount: 0 };
+  return { kind: 'probe', steps: [[(await Entries.of(services, connection, bridge)).probe()]], recordCount: 0 };
 }
 
-/** Names each record that changed in (`after`, `through`]; undefined where a whole load serves better. */
-export async function changesUpdate(
+/** The published records that changed in the span, users first; undefined where a whole load serves better. */
+export async function changedRecords(
   services: Services,
-  bridge: Bridge,
   { connection, state, metadata }: Edition,
   span: Span,
-  leavesOutGroups = false,
-): Promise<Update | undefined> {
-  const touched = await touchedBetween(services, connection.id, { ...span, limit: MAX_TOUCHED });
+): Promise<RecordRef[] | undefined> {
+  const touched = await touchedBetween(services, state, span);
   const refs = touched?.filter((ref) => isPublishedCollection(connection, ref.collection));
-  if (!refs || refs.length > Math.max(MANY_RECORDS, Number(metadata.record_count) / 10)) return undefined;
+  return refs && refs.length <= Math.max(MANY_RECORDS, Number(metadata.record_count) / 10) ? refs : undefined;
+}
+
+/** Names each record. With `completes`, the revision that a client then holds, it also names the metadata. */
+export async function recordsUpdate(
+  services: Services,
+  bridge: Bridge,
+  { connection, state }: Edition,
+  refs: RecordRef[],
+  completes?: number,
+): Promise<Update> {
   const entries = await Entries.of(services, connection, bridge);
-  const named = leavesOutGroups ? refs.filter((ref) => ref.collection !== 'groups') : refs;
-  const groups = await Promise.all(
+  const named = refs.filter((ref) => isPublishedCollection(connection, ref.collection));
+  const steps = await Promise.all(
     named.map(async (ref) =>
       (await publishedLine(state, connection, ref)) ? [entries.record(ref)] : entries.removal(ref),
     ),
   );
-  const revision = named.length < refs.length ? span.after : span.through;
-  return { kind: 'changes', groups: [...groups, [entries.metadata()]], recordCount: named.length, revision };
+  return completes === undefined
+    ? { kind: 'more', steps, recordCount: named.length }
+    : { kind: 'changes', steps: [...steps, [entries.metadata()]], recordCount: named.length, revision: completes };
 }
 
-function splitIntoPosts(groups: BridgeEntry[][]): BridgeEntry[][] {
+function splitIntoPosts(steps: BridgeEntry[][]): BridgeEntry[][] {
   const posts: BridgeEntry[][] = [];
   let room = 0;
-  for (const group of groups) {
-    const size = JSON.stringify(group).length;
+  for (const step of steps) {
+    const size = JSON.stringify(step).length;
     if (size > room) {
       posts.push([]);
       room = MAX_ENTRIES_BYTES;
     }
-    posts.at(-1)?.push(...group);
+    posts.at(-1)?.push(...step);
     room -= size;
   }
   return posts;
@@ -89,7 +99,7 @@ export async function sendUpdate(
     Authorization: `Bearer ${await connectionToken(services, connection, 'callback')}`,
     'Content-Type': 'application/json',
   };
-  const posts = splitIntoPosts(update.groups);
+  const posts = splitIntoPosts(update.steps);
   try {
     for (const entries of posts) {
       const id = newUpdateId(entries === posts.at(-1) ? update.kind : 'more', update.revision ?? revision);

@@ -3,8 +3,16 @@ import type { RecordRef } from '../connectors/contract.ts';
 import { SourceError } from '../connectors/source-error.ts';
 import { commit } from '../ledger/commit.ts';
 import { groupGraphOf } from '../ledger/group-graph.ts';
-import { type Cause, type Revision, readRevisions, refKey, uniqueRefs } from '../ledger/revision.ts';
-import { readState, recordSet, type State, withWrites } from '../ledger/state.ts';
+import { type Cause, type Revision, refKey, uniqueRefs } from '../ledger/revision.ts';
+import {
+  outlinesOf,
+  presumedState,
+  readState,
+  recordSet,
+  rememberCommit,
+  type State,
+  withWrites,
+} from '../ledger/state.ts';
 import { perStore } from '../per-store.ts';
 import { backOff } from '../platform/items.ts';
 import { ConflictError, type Services } from '../platform/ports.ts';
@@ -25,7 +33,7 @@ const commitTurns = perStore(() => new Turns());
 
 /** Records read by id, and the head that was noted before they were. */
 interface Read {
-  head: number;
+  head: State;
   refs: RecordRef[];
   drafts: Drafts;
 }
@@ -39,7 +47,7 @@ async function readById(opened: OpenedSource, state: State, refs: RecordRef[]): 
     : [];
   for (const [index, ref] of refs.entries()) if (!records[index]) drafts.remove(ref);
   for (const record of [...found, ...groups]) drafts.add(record);
-  return { head: state.revision, refs: uniqueRefs([...refs, ...found, ...groups]), drafts };
+  return { head: state, refs: uniqueRefs([...refs, ...found, ...groups]), drafts };
 }
 
 /** Whether the outcome would overwrite a record that someone else has written since it was read. */
@@ -50,8 +58,8 @@ async function overwritesNewer(
   state: State,
   outcome: Outcome,
 ): Promise<boolean> {
-  if (state.revision === read.head) return false;
-  const since = await readRevisions(services, state.connectionId, { after: read.head, through: state.revision });
+  if (state.revision === read.head.revision) return false;
+  const since = await outlinesOf(services, state, { after: read.head.revision, through: state.revision });
   const hasListing = since.some((revision) => !revision.read && revision.cause.type !== 'correlation');
   const named = new Set(since.flatMap((revision) => revision.read ?? []).map(refKey));
   const next = withWrites(state, [outcome.levels], outcome.totals);
@@ -71,13 +79,16 @@ async function commitRead(
   cause: Cause,
 ): Promise<Revision | undefined> {
   for (let attempt = 1; attempt <= MAX_COMMIT_ATTEMPTS; attempt++) {
-    const state = await readState(services, connectionId);
+    const state = attempt === 1 ? presumedState(services, read.head) : await readState(services, connectionId);
     const outcome = await reconcile(services, definition, state, partialObservation(read.drafts.lines));
     if (await overwritesNewer(services, definition, read, state, outcome)) return undefined;
     // Committed even with no change: naming the records is what stops a slower reader from overwriting them.
     const revision = await commit(services, state, outcome.changes, { cause, read: read.refs });
-    if (revision) return revision;
-    await backOff(services, attempt);
+    if (revision) {
+      rememberCommit(services, connectionId, revision);
+      return revision;
+    }
+    if (attempt > 1) await backOff(services, attempt - 1);
   }
   return undefined;
 }

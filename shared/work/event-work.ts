@@ -4,7 +4,7 @@ import { readState } from '../ledger/state.ts';
 import { type EventMessage, queueSyncWork } from '../messages.ts';
 import type { Services } from '../platform/ports.ts';
 import { announce, announceAndProbe, reload } from '../publishing/announce.ts';
-import { repeat } from '../publishing/repeats.ts';
+import { repeat, repeatPart } from '../publishing/repeats.ts';
 import { reviveEvents } from '../webhooks/events.ts';
 import { processEvent } from '../webhooks/process-event.ts';
 
@@ -31,5 +31,7 @@ export async function doEventWork(services: Services, message: EventMessage): Pr
       return reload(services, message.connectionId);
     case 'repeat':
       return repeat(services, message);
+    case 'repeat-part':
+      return repeatPart(services, message);
   }
 }

@@ -4,8 +4,8 @@ import { expect, it, vi } from 'vitest';
 import { oktaGroupId, oktaUserId } from '../../local/doubles/okta/shapes.ts';
 import { tick } from '../../shared/sync/scheduler.ts';
 import { MINUTE } from '../../shared/time.ts';
-import { memoryApi } from '../support/memory-api.ts';
-import { oktaWorld } from '../support/okta-world.ts';
+import { memoryApi, runMessage } from '../support/memory-api.ts';
+import { oktaWorld, postHook } from '../support/okta-world.ts';
 
 /** Another instance of the functions: the same stores, and caches of its own. Its waits leave the clock alone. */
 function anotherInstance({ services }) {
@@ -40,6 +40,21 @@ it.each([100, 2500])('asks the source twice and writes one small revision for a 
   expect(putObject).not.toHaveBeenCalled();
   expect(revisions).toHaveLength(1);
   expect(JSON.stringify(revisions[0][1]).length).toBeLessThan(1024);
+});
+
+it('commits a batch of webhooks with one read of the ledger each, and none between the commits', async () => {
+  const { api, connection, org, sync } = await oktaWorld({ generate: { users: 100 } });
+  await sync();
+  const leavers = Array.from({ length: 10 }, (_, user) => org.deactivateUser(oktaUserId(user)));
+  await postHook(api, connection, org, ...leavers);
+  const { table, queues } = api.services;
+  const [query, put] = [vi.spyOn(table, 'query'), vi.spyOn(table, 'put')];
+
+  await Promise.all(queues.messages.splice(0).map((message) => runMessage(api.services, message)));
+
+  expect(query.mock.calls.filter(([partition]) => partition.startsWith('revision#'))).toHaveLength(10);
+  expect(put.mock.calls.filter(([key]) => key.partition.startsWith('revision#'))).toHaveLength(10);
+  expect((await api.data(connection.id)).metadata.user_count).toBe(90);
 });
 
 it('follows 100 changed users and 10 changed groups in 13 requests', async () => {

@@ -2,29 +2,13 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { oktaUserId } from '../../local/doubles/okta/shapes.ts';
 import { MINUTE } from '../../shared/time.ts';
 import { startBridgeDouble } from '../support/bridge-double.ts';
+import { bridgedWorld, paths } from '../support/bridged-world.ts';
 import { oktaWorld } from '../support/okta-world.ts';
-
-async function bridgedWorld(options = {}) {
-  const world = await oktaWorld(options);
-  const bridge = await startBridgeDouble(world.api);
-  onTestFinished(() => bridge.close());
-  await world.sync();
-  await world.api.drain({ advance: 2 * MINUTE });
-  await bridge.deliver();
-  const status = async () => (await world.call('GET', '/policy-bridge-status')).body;
-  return { ...world, bridge, status, held: () => bridge.held(world.connection) };
-}
-
-const paths = (updates) =>
-  updates.flatMap(({ entries }) =>
-    entries.map((entry) => `${entry.save_method} ${entry.dst_path.replace('/policy_data/okta/identity', '')}`),
-  );
 
 /** Over 4 MB in few records. */
 function largeOrg(org) {
   const title = 'x'.repeat(220_000);
   for (let index = 0; index < 20; index++) org.createUser({ id: `u${index}`, profile: { title } });
-  org.createGroup({ id: 'all', name: 'All' });
 }
 
 describe('announcing', () => {
@@ -78,6 +62,28 @@ describe('announcing', () => {
     await api.drain({ advance: 2 * MINUTE });
     const once = ['PUT /users/ana', 'PUT /users/bo', 'PUT /users/cy', 'PUT /metadata'];
     expect(paths(bridge.updates)).toEqual([...once, ...once]);
+  });
+
+  it('spreads a long repeat over seconds, and counts it as delivered with its last part', async () => {
+    const { org, sync, bridge, api, status, held, data } = await bridgedWorld({ generate: { users: 300 } });
+    for (let index = 0; index < 25; index++) org.updateUser(oktaUserId(index), { title: 'Lead' });
+    await sync();
+    bridge.updates.length = 0;
+    await api.drain({ advance: 4000 });
+    const seconds = [];
+    for (let second = 0; second < 4; second++) {
+      await api.drain({ advance: 1000 });
+      const entries = paths(bridge.updates).length;
+      await bridge.deliver();
+      seconds.push([entries, (await status()).delivered_revision]);
+    }
+    expect(seconds).toEqual([
+      [10, 1],
+      [10, 1],
+      [6, 2],
+      [0, 2],
+    ]);
+    expect(held()).toEqual(await data());
   });
 
   it('sends an engine under 2 KB for a sync that found no change', async () => {
@@ -207,20 +213,6 @@ describe('announcing', () => {
   it('announces a first sync that found no record', async () => {
     const { held } = await bridgedWorld({ fill: () => {} });
     expect(held()).toMatchObject({ users: {}, metadata: { last_synced: expect.any(String) } });
-  });
-
-  it("leaves a large directory's groups to the later repeat, and counts the change as delivered only then", async () => {
-    const { api, bridge, hook, org, status } = await bridgedWorld({ fill: largeOrg });
-    await hook(org.addMember('all', 'u0'));
-    bridge.updates.length = 0;
-    await api.drain({ advance: 10_000 });
-    expect(paths(bridge.updates)).toEqual(['PUT /users/u0', 'PUT /metadata']);
-    await bridge.deliver();
-    expect((await status()).delivered_revision).toBe(1);
-    await api.drain({ advance: MINUTE });
-    expect(paths(bridge.updates)).toEqual(['PUT /users/u0', 'PUT /groups/all', 'PUT /metadata']);
-    await bridge.deliver();
-    expect((await status()).delivered_revision).toBe(2);
   });
 
   it('repeats a large load only for a client that failed it, whatever that client reported since', async () => {

@@ -1,11 +1,14 @@
 // Whatever is lost, repeated or reordered on the way, the engine ends with what the source holds.
 import * as fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
+import { estimateGroupSizes } from '../../shared/ledger/group-sizes.ts';
 import { MINUTE } from '../../shared/time.ts';
 import { startBridgeDouble } from '../support/bridge-double.ts';
 import { runMessage } from '../support/memory-api.ts';
 import { oktaWorld, postHook } from '../support/okta-world.ts';
 import { factsIn, fillOrg, NO_GUARD, orgChange, orgChanger, truthOf } from '../support/org-changes.ts';
+
+vi.mock('../../shared/ledger/group-sizes.ts');
 
 const pick = fc.nat(1000);
 const step = fc.oneof(
@@ -18,7 +21,18 @@ const step = fc.oneof(
 
 const takeOne = (list, index) => list.splice(index % list.length, 1)[0];
 
-async function play(steps) {
+/** With `hasLargeGroups`, two of the small org's groups pass for ones that must take turns. */
+async function play(steps, hasLargeGroups) {
+  vi.mocked(estimateGroupSizes).mockResolvedValue(
+    new Map(
+      hasLargeGroups
+        ? [
+            ['g0', 20_000],
+            ['g~2', 400_000],
+          ]
+        : [],
+    ),
+  );
   const world = await oktaWorld({ fill: fillOrg, configuration: NO_GUARD });
   const { api, org, clock, connection } = world;
   const bridge = await startBridgeDouble(api);
@@ -60,7 +74,7 @@ async function play(steps) {
 
 it('ends with the engine equal to the source', async () => {
   const numRuns = Number(process.env.PIPWELL_PROPERTY_RUNS ?? 30);
-  await fc.assert(fc.asyncProperty(fc.array(step, { minLength: 40, maxLength: 70 }), play), {
+  await fc.assert(fc.asyncProperty(fc.array(step, { minLength: 40, maxLength: 70 }), fc.boolean(), play), {
     seed: 20260302,
     numRuns,
     endOnFailure: true,

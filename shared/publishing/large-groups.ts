@@ -1,0 +1,118 @@
+// An OPAL client does nothing else while it encodes a group, and every leaver changes the one that holds everybody.
+// So large groups take turns: the first change goes out at once, and those close behind it wait and go out as one.
+import { LRUCache } from 'lru-cache';
+import type { RecordRef } from '../connectors/contract.ts';
+import { estimateGroupSizes } from '../ledger/group-sizes.ts';
+import { queueEventWork } from '../messages.ts';
+import { perStore } from '../per-store.ts';
+import type { Services } from '../platform/ports.ts';
+import { MINUTE, SECOND } from '../time.ts';
+import type { Channel } from './channel.ts';
+import type { Edition } from './edition.ts';
+import { changeOutbox, type Outbox, type WaitingGroup } from './outbox.ts';
+
+const LARGE_GROUP_MEMBERS = 10_000;
+/** About twenty times what a member costs a client. */
+const PAUSE_PER_MEMBER = (5 * SECOND) / 100_000;
+/** Short enough that a waiting group has gone out before its repeat is due. */
+const MAX_PAUSE = 20 * SECOND;
+/** Allows for clocks that differ, and for the next announcement to take the groups along. */
+const WAKE_LATER = SECOND;
+const SIZES_LIFETIME = 10 * MINUTE;
+
+const knownSizes = perStore(() => new LRUCache<number, { at: number; sizes: Map<string, number> }>({ max: 200 }));
+
+/** What an announcement does with the large groups, by id. */
+export interface GroupPlan {
+  released: string[];
+  deferred: WaitingGroup[];
+}
+
+async function largeGroupSizes(services: Services, { connection, state }: Edition): Promise<Map<string, number>> {
+  if (!connection.hasMemberships) return new Map();
+  const now = services.clock.now();
+  const known = knownSizes(services.table).get(connection.id);
+  if (known && now - known.at < SIZES_LIFETIME) return known.sizes;
+  const sizes = await estimateGroupSizes(state, LARGE_GROUP_MEMBERS);
+  knownSizes(services.table).set(connection.id, { at: now, sizes });
+  return sizes;
+}
+
+export async function separateLargeGroups(
+  services: Services,
+  edition: Edition,
+  refs: RecordRef[],
+): Promise<{ large: string[]; others: RecordRef[] }> {
+  const groups = refs.filter((ref) => ref.collection === 'groups');
+  const sizes = groups.length > 0 ? await largeGroupSizes(services, edition) : undefined;
+  const large = groups.filter((ref) => sizes?.has(ref.id));
+  return { large: large.map((ref) => ref.id), others: refs.filter((ref) => !large.includes(ref)) };
+}
+
+/** Of the instances that announce at one moment, only one gets the turn. */
+async function takeTurn(services: Services, { edition, outbox }: Channel, ids: string[]): Promise<boolean> {
+  const now = services.clock.now();
+  const isDue = ({ nextGroupTurn = 0 }: Outbox): boolean => now >= nextGroupTurn;
+  if (ids.length === 0 || !isDue(outbox)) return false;
+  const sizes = await largeGroupSizes(services, edition);
+  const members = ids.reduce((sum, id) => sum + (sizes.get(id) ?? 0), 0);
+  let isTaken = false;
+  await changeOutbox(services, edition.connection.id, (current) => {
+    isTaken = isDue(current);
+    return isTaken ? { nextGroupTurn: now + Math.min(MAX_PAUSE, Math.round(members * PAUSE_PER_MEMBER)) } : undefined;
+  });
+  return isTaken;
+}
+
+/** Releases the groups that have just `changed` with all that wait, or defers them if it is not their turn. */
+export async function planLargeGroups(services: Services, channel: Channel, changed: string[]): Promise<GroupPlan> {
+  const { edition, outbox } = channel;
+  const ids = [...new Set([...(outbox.waitingGroups ?? []).map((group) => group.id), ...changed])];
+  if (await takeTurn(services, channel, ids)) return { released: ids, deferred: [] };
+  const span = { after: outbox.accepted?.revision ?? 0, through: edition.revision };
+  return { released: [], deferred: changed.map((id) => ({ id, ...span })) };
+}
+
+function merge(groups: WaitingGroup[]): WaitingGroup[] {
+  return Array.from(
+    Map.groupBy(groups, (group) => group.id),
+    ([id, ofOne]) => {
+      const afters = ofOne.flatMap((group) => group.after ?? []);
+      const through = Math.max(...ofOne.map((group) => group.through));
+      return { id, through, after: afters.length > 0 ? Math.min(...afters) : undefined };
+    },
+  );
+}
+
+/** The groups that wait once the plan is carried out at `revision`. One that has changed since goes on waiting. */
+export function waitingAfter({ waitingGroups = [] }: Outbox, plan: GroupPlan, revision: number): WaitingGroup[] {
+  const remaining = waitingGroups.filter(({ id, through }) => through > revision || !plan.released.includes(id));
+  return merge([...remaining, ...plan.deferred]);
+}
+
+/** The newest revision, up to `revision`, of which no change is still waiting. */
+export function completeThrough(waiting: WaitingGroup[] | undefined, revision: number): number {
+  return Math.min(revision, ...(waiting ?? []).flatMap((group) => group.after ?? []));
+}
+
+/**
+ * Writes the plan to the outbox, in one step with the fields that `change` gives. Whatever then waits gets one
+ * message for its turn; if that is lost, the minute's upkeep sends it.
+ */
+export async function recordPlan(
+  services: Services,
+  { connection, revision }: Edition,
+  plan: GroupPlan,
+  change: (outbox: Outbox) => Partial<Outbox> | undefined = () => undefined,
+): Promise<void> {
+  let wakeAt: number | undefined;
+  await changeOutbox(services, connection.id, (current) => {
+    const waiting = waitingAfter(current, plan, revision);
+    const turn = waiting.length > 0 ? (current.nextGroupTurn ?? 0) : undefined;
+    wakeAt = turn === current.wakesForTurn ? undefined : turn;
+    return { ...change(current), waitingGroups: waiting.length > 0 ? waiting : undefined, wakesForTurn: turn };
+  });
+  if (wakeAt === undefined) return;
+  const delay = Math.max(0, wakeAt - services.clock.now()) + WAKE_LATER;
+  await queueEventWork(services, { type: 'announce', connectionId: connection.id }, Math.ceil(delay / SECOND));
+}
