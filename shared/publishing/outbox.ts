@@ -25,8 +25,8 @@ export interface Outbox {
   nextGroupTurn?: number;
   /** The turn for which a message is queued. */
   wakesForTurn?: number;
-  /** What has been said again, by the delay of the repeat in seconds. */
-  repeated?: Record<number, Span>;
+  /** What has been said again, by the delay of the repeat in seconds, and until when its parts are queued. */
+  repeated?: Record<number, Span & { busyUntil?: number }>;
   /** When a whole load last went out because an engine reported that it needed one. */
   reloadedAt?: number;
   /** Set while the bridge is failing. */

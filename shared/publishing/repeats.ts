@@ -1,4 +1,3 @@
-import type { RecordRef } from '../connectors/contract.ts';
 import type { Span } from '../ledger/revision.ts';
 import { outlinesOf } from '../ledger/state.ts';
 import { type EventMessage, queueEventWork } from '../messages.ts';
@@ -8,18 +7,16 @@ import { SECOND } from '../time.ts';
 import { Turns } from '../turns.ts';
 import { type Channel, isLarge, openChannel } from './channel.ts';
 import { type Engine, listEngines } from './engines.ts';
-import { completeThrough, recordPlan, separateLargeGroups } from './large-groups.ts';
+import { recordPlan, separateLargeGroups } from './large-groups.ts';
 import { changeOutbox, type Outbox, readOutbox } from './outbox.ts';
-import { changedRecords, recordsUpdate, sendUpdate, type Update, wholeUpdate } from './updates.ts';
+import { repeatInParts } from './repeat-parts.ts';
+import { changedRecords, sendUpdate, type Update, wholeUpdate } from './updates.ts';
 
 /** OPAL stores nothing for a client that missed an update, and a repeat is harmless. */
 const REPEAT_SECONDS = [5, 60];
 const MAX_MERGED_REVISIONS = 200;
-/** A client works on all its updates at once, so a long repeat sent in one go would hold up a revocation. */
-const RECORDS_A_SECOND = 10;
 
 type Repeat = Extract<EventMessage, { type: 'repeat' }>;
-type RepeatPart = Extract<EventMessage, { type: 'repeat-part' }>;
 
 const repeating = perStore(() => new Turns());
 
@@ -55,39 +52,28 @@ async function repeatWhole(
   return sendUpdate(services, bridge, edition, await wholeUpdate(services, bridge, edition));
 }
 
-/** The large groups are left out of the first repeat, and take their turn for the last. */
+/**
+ * The large groups are left out of the first repeat, and take their turn for the last.
+ * Gives the time at which the repeat ends, or undefined if the bridge did not take it.
+ */
 async function repeatRecords(
   services: Services,
   channel: Channel,
-  { connectionId, delay }: Repeat,
+  delay: number,
   span: Span,
-  changed: RecordRef[],
-): Promise<string | undefined> {
-  const { large, others } = await separateLargeGroups(services, channel.edition, changed);
-  const count = Math.max(1, Math.ceil(others.length / RECORDS_A_SECOND));
-  const partAt = (second: number): RepeatPart => ({
-    type: 'repeat-part',
-    connectionId,
-    records: others.slice(second * RECORDS_A_SECOND, (second + 1) * RECORDS_A_SECOND),
-    completes: second < count - 1 ? undefined : large.length > 0 ? span.after : span.through,
-  });
-  const error = await sendPart(services, channel, partAt(0));
-  if (error) return error;
-  for (let second = 1; second < count; second++) await queueEventWork(services, partAt(second), second);
+): Promise<number | undefined> {
+  const { edition, outbox } = channel;
+  const busyUntil = outbox.repeated?.[delay]?.busyUntil ?? 0;
+  const changed = await changedRecords(services, edition, span);
+  if (!changed) return (await repeatWhole(services, channel, span.through)) ? undefined : busyUntil;
+
+  const { large, others } = await separateLargeGroups(services, edition, changed);
   if (large.length > 0 && delay === REPEAT_SECONDS.at(-1)) {
     const deferred = large.map((id) => ({ id, through: span.through }));
-    await recordPlan(services, channel.edition, { released: [], deferred });
+    await recordPlan(services, edition, { released: [], deferred });
   }
-  return undefined;
-}
-
-async function sendPart(
-  services: Services,
-  { bridge, edition, outbox }: Channel,
-  { records, completes }: RepeatPart,
-): Promise<string | undefined> {
-  const revision = completes === undefined ? undefined : completeThrough(outbox.waitingGroups, completes);
-  return sendUpdate(services, bridge, edition, await recordsUpdate(services, bridge, edition, records, revision));
+  const completes = large.length > 0 ? span.after : span.through;
+  return repeatInParts(services, channel, { records: others, completes, busyUntil });
 }
 
 /** What has been said again with the message's delay, if the message's revisions begin within that. */
@@ -99,12 +85,9 @@ function repeatedBefore({ repeated }: Outbox, { after, delay }: Repeat): Span | 
 async function repeatChanges(services: Services, channel: Channel, message: Repeat, after: number): Promise<void> {
   const done = repeatedBefore(channel.outbox, message);
   const span: Span = { after: done?.through ?? after, through: await widen(services, channel, message) };
-  const changed = await changedRecords(services, channel.edition, span);
-  const error = changed
-    ? await repeatRecords(services, channel, message, span, changed)
-    : await repeatWhole(services, channel, span.through);
-  if (error) return;
-  const covered = { after: done?.after ?? after, through: span.through };
+  const busyUntil = await repeatRecords(services, channel, message.delay, span);
+  if (busyUntil === undefined) return;
+  const covered = { after: done?.after ?? after, through: span.through, busyUntil };
   await changeOutbox(services, message.connectionId, ({ repeated }) => ({
     repeated: { ...repeated, [message.delay]: covered },
   }));
@@ -121,9 +104,4 @@ export function repeat(services: Services, message: Repeat): Promise<void> {
     if (message.after === null) await repeatWhole(services, channel, message.through);
     else await repeatChanges(services, channel, message, message.after);
   });
-}
-
-export async function repeatPart(services: Services, part: RepeatPart): Promise<void> {
-  const channel = await openChannel(services, part.connectionId);
-  if (channel) await sendPart(services, channel, part);
 }

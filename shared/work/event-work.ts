@@ -4,7 +4,8 @@ import { readState } from '../ledger/state.ts';
 import { type EventMessage, queueSyncWork } from '../messages.ts';
 import type { Services } from '../platform/ports.ts';
 import { announce, announceAndProbe, reload } from '../publishing/announce.ts';
-import { repeat, repeatPart } from '../publishing/repeats.ts';
+import { repeatPart } from '../publishing/repeat-parts.ts';
+import { repeat } from '../publishing/repeats.ts';
 import { reviveEvents } from '../webhooks/events.ts';
 import { processEvent } from '../webhooks/process-event.ts';
 

@@ -64,25 +64,26 @@ describe('announcing', () => {
     expect(paths(bridge.updates)).toEqual([...once, ...once]);
   });
 
-  it('spreads a long repeat over seconds, and counts it as delivered with its last part', async () => {
+  it('spreads long repeats over seconds, one behind the other, each delivered with its last part', async () => {
     const { org, sync, bridge, api, status, held, data } = await bridgedWorld({ generate: { users: 300 } });
-    for (let index = 0; index < 25; index++) org.updateUser(oktaUserId(index), { title: 'Lead' });
-    await sync();
-    bridge.updates.length = 0;
-    await api.drain({ advance: 4000 });
-    const seconds = [];
-    for (let second = 0; second < 4; second++) {
-      await api.drain({ advance: 1000 });
-      const entries = paths(bridge.updates).length;
-      await bridge.deliver();
-      seconds.push([entries, (await status()).delivered_revision]);
+    async function retitle(first, count) {
+      for (let index = first; index < first + count; index++) org.updateUser(oktaUserId(index), { title: 'Lead' });
+      await sync();
     }
-    expect(seconds).toEqual([
-      [10, 1],
-      [10, 1],
-      [6, 2],
-      [0, 2],
-    ]);
+    await retitle(0, 45);
+    await api.drain({ advance: 2000 });
+    await retitle(100, 20);
+    bridge.updates.length = 0;
+    await api.drain({ advance: 1000 });
+    const [entries, delivered] = [[], []];
+    for (let second = 0; second < 7; second++) {
+      await api.drain({ advance: 1000 });
+      entries.push(paths(bridge.updates).length);
+      await bridge.deliver();
+      delivered.push((await status()).delivered_revision);
+    }
+    expect(entries).toEqual([10, 10, 10, 10, 16, 11, 0]);
+    expect(delivered).toEqual([1, 1, 1, 1, 2, 3, 3]);
     expect(held()).toEqual(await data());
   });
 
