@@ -16,8 +16,8 @@ const LARGE_GROUP_MEMBERS = 10_000;
 const PAUSE_PER_MEMBER = (5 * SECOND) / 100_000;
 /** Short enough that a waiting group has gone out before its repeat is due. */
 const MAX_PAUSE = 20 * SECOND;
-/** Allows for clocks that differ, and for the next announcement to take the groups along. */
-const WAKE_LATER = SECOND;
+/** While changes keep coming, the next one takes the groups along, so that they go out just behind a user. */
+const WAKE_LATER = 2 * SECOND;
 const SIZES_LIFETIME = 10 * MINUTE;
 
 const knownSizes = perStore(() => new LRUCache<number, { at: number; sizes: Map<string, number> }>({ max: 200 }));

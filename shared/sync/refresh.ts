@@ -38,9 +38,18 @@ interface Read {
   drafts: Drafts;
 }
 
+/** Downloads what the comparison will need while the source is still answering. That will meet any failure again. */
+function preload(definition: Definition, state: State, refs: RecordRef[]): Promise<unknown> {
+  const first = refs.slice(0, READS_AT_ONCE);
+  return Promise.allSettled(first.map((ref) => recordSet(state, storedName(definition, ref.collection)).get(ref.id)));
+}
+
 async function readById(opened: OpenedSource, state: State, refs: RecordRef[]): Promise<Read> {
   const drafts = new Drafts(opened);
-  const records = await pMap(refs, (ref) => opened.source.readRecord(ref), { concurrency: READS_AT_ONCE });
+  const [records] = await Promise.all([
+    pMap(refs, (ref) => opened.source.readRecord(ref), { concurrency: READS_AT_ONCE }),
+    preload(opened, state, refs),
+  ]);
   const found = records.filter((record) => record !== undefined);
   const groups = opened.hasMemberships
     ? await readUnknownGroups(opened.source, await groupGraphOf(recordSet(state, 'groups')), found)

@@ -5,7 +5,7 @@ import { oktaGroupId, oktaUserId } from '../../local/doubles/okta/shapes.ts';
 import { tick } from '../../shared/sync/scheduler.ts';
 import { MINUTE } from '../../shared/time.ts';
 import { memoryApi, runMessage } from '../support/memory-api.ts';
-import { oktaWorld, postHook } from '../support/okta-world.ts';
+import { before, oktaWorld, postHook } from '../support/okta-world.ts';
 
 /** Another instance of the functions: the same stores, and caches of its own. Its waits leave the clock alone. */
 function anotherInstance({ services }) {
@@ -40,6 +40,25 @@ it.each([100, 2500])('asks the source twice and writes one small revision for a 
   expect(putObject).not.toHaveBeenCalled();
   expect(revisions).toHaveLength(1);
   expect(JSON.stringify(revisions[0][1]).length).toBeLessThan(1024);
+});
+
+it("downloads a leaver's stored record while it waits for the source", async () => {
+  const { api, okta, connection, org, sync } = await oktaWorld({ generate: { users: 300 } });
+  await sync();
+  const worker = anotherInstance(api);
+  okta.requests.length = 0;
+  let requestsBefore;
+  before(
+    worker.services.blobs,
+    'get',
+    () => true,
+    () => {
+      requestsBefore = okta.count();
+    },
+  );
+  await postHook(worker, connection, org, org.deactivateUser(oktaUserId(50)));
+  await worker.drain();
+  expect(requestsBefore).toBe(0);
 });
 
 it('commits a batch of webhooks with one read of the ledger each, and none between the commits', async () => {

@@ -37,7 +37,7 @@ it('sends a large group at once, then merges the changes close behind, which hol
   expect(await status()).toMatchObject({ newest_revision: 22, last_published_revision: 2, delivered_revision: 2 });
   expect(api.services.queues.messages.filter(({ message }) => message.type === 'announce')).toHaveLength(1);
 
-  await api.drain({ advance: 2 * SECOND });
+  await api.drain({ advance: 3 * SECOND });
   expect(paths(bridge.updates)).toEqual([EVERYONE, 'PUT /metadata']);
   await bridge.deliver();
   expect(held()).toEqual(await data());
@@ -53,7 +53,7 @@ it('lets the next change take a waiting group along once it is its turn', async 
   await hook(org.updateUser(oktaUserId(2), { title: 'Lead' }));
   expect(timesNamed()).toBe(1);
   await expectCurrent();
-  await api.drain({ advance: 2 * SECOND });
+  await api.drain({ advance: 3 * SECOND });
   expect(bridge.updates).toEqual([]);
 });
 
@@ -97,7 +97,7 @@ it('gives the turn to one of the instances that announce at once', async () => {
   );
   expect(timesNamed()).toBe(1);
   await bridge.deliver();
-  await api.drain({ advance: 2 * SECOND });
+  await api.drain({ advance: 3 * SECOND });
   await expectCurrent();
 });
 
@@ -119,6 +119,6 @@ it('keeps a group waiting that changed while it was being sent', async () => {
   );
   api.services.clock.advance(SECOND);
   await leave(2);
-  await api.drain({ advance: 3 * SECOND });
+  await api.drain({ advance: 4 * SECOND });
   await expectCurrent();
 });
