@@ -16,6 +16,7 @@ import { bundleRevocation, opalRevocation } from './comparisons/revocation.ts';
 import { oktaScale, postgresScale } from './comparisons/scale.ts';
 import { scheduler } from './comparisons/scheduler.ts';
 import { type Comparison, type Figure, isMissed, judgedValue, type Options, withCommas } from './figure.ts';
+import { watchStolenTime } from './support/stolen-time.ts';
 
 const COMPARISONS: Record<string, Comparison> = {
   'okta-latency': oktaWithLatency,
@@ -42,6 +43,8 @@ interface Result extends Sizes {
   machine: string;
   /** Over the minute before the comparison began. */
   loadAverage?: number;
+  /** The share of processor time that a hypervisor gave to other machines meanwhile. */
+  stolen?: number;
   figures: Figure[];
 }
 
@@ -81,9 +84,12 @@ async function run(names: string[], { save: saves, ...sizes }: Sizes & { save?: 
     if (names.length > 0 && !names.includes(name)) continue;
     console.log(name);
     const conditions = { ...sizes, machine: describeMachine(), loadAverage: loadavg()[0] };
+    const stolenSoFar = watchStolenTime();
     const figures = await compare({ ...sizes, assemblyDir });
+    const stolen = stolenSoFar();
     console.log(figures.map(describe).join('\n'));
-    if (saves) await save(name, { ...conditions, figures });
+    if (stolen) console.log(`  Other machines took ${withCommas(stolen * 100)}% of the processors' time.`);
+    if (saves) await save(name, { ...conditions, stolen, figures });
     if (figures.some(isMissed)) process.exitCode = 1;
   }
 }

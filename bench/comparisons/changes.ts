@@ -1,7 +1,7 @@
 import { assertEqual, type Figure, type Options, repeated } from '../figure.ts';
 import { actAsClient, startBridge } from '../support/bridge.ts';
 import { groupCount, startOkta } from '../support/okta.ts';
-import { isCommit, startPipwell } from '../support/pipwell.ts';
+import { isWriteOf, startPipwell } from '../support/pipwell.ts';
 import { readWith } from '../support/readers.ts';
 
 const CHANGED_USERS = 100;
@@ -14,7 +14,7 @@ export async function changes({ users, assemblyDir }: Options): Promise<Figure[]
   await using pipwell = await startPipwell({
     assemblyDir,
     onAwsCall(call) {
-      if (isCommit(call)) writes.revisions++;
+      if (isWriteOf('revision', call)) writes.revisions++;
       if (call.operation === 'PutObject') writes.objects++;
     },
   });

@@ -36,8 +36,9 @@ async function measureConnected(
     pipwell.call('POST', `/connections/${connection.id}/trigger-sync?mode=${mode}`);
   const leave = (): Promise<void> => post(source.call('deactivate', user++));
 
-  // Not counted: the first sync, and the first use of each function.
+  // Not counted: the first sync, the base that follows it, and the first use of each function.
   await measure(1, () => trigger('full'));
+  await measure(1, pipwell.tick);
   await measure(1, leave);
   await source.call('setLatency', SOURCE_LATENCY_MS);
   const measured = {

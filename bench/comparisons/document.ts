@@ -4,7 +4,7 @@ import { assertEqual, type Figure, medianOf, type Options, repeated } from '../f
 import { download, startBridge } from '../support/bridge.ts';
 import { settingsOf, startIsolated } from '../support/isolated-function.ts';
 import { startOkta } from '../support/okta.ts';
-import { isCommit, startPipwell, until } from '../support/pipwell.ts';
+import { isWriteOf, startPipwell, until } from '../support/pipwell.ts';
 import { requestEvent } from '../support/request-event.ts';
 
 const ENGINES = 100;
@@ -12,16 +12,25 @@ const ENGINES = 100;
 /** The whole document just after a webhook, when no stored copy is current. */
 export async function wholeDocument({ users, repeats, assemblyDir }: Options): Promise<Figure[]> {
   const counts = { commits: 0, builds: 0 };
+  const upkeep = { isDone: false, foldsUnderWay: 0 };
   await using source = await startOkta(users);
   await using pipwell = await startPipwell({
     assemblyDir,
     onAwsCall(call) {
-      if (isCommit(call)) counts.commits++;
+      if (isWriteOf('revision', call)) counts.commits++;
       if (call.caller === 'engine' && call.operation === 'PutObject') counts.builds++;
+      if (String(call.input.MessageBody).includes('"type":"fold"')) upkeep.foldsUnderWay++;
+      if (isWriteOf('base', call)) upkeep.foldsUnderWay--;
+    },
+    onInvocation({ functionName }) {
+      if (functionName === 'event-worker') upkeep.isDone = true;
     },
   });
   const connection = await pipwell.connect(source.connection);
   await pipwell.sync(connection);
+  // A large directory has a base from the minute after its first sync on.
+  await pipwell.tick();
+  await until('the base', async () => upkeep.isDone && upkeep.foldsUnderWay === 0);
   await using bridge = await startBridge(pipwell);
   const [{ url = '', config } = {}] = (await bridge.baseConfig()).entries;
   let leavers = 0;

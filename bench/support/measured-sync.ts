@@ -3,7 +3,7 @@ import { assertEqual, type Options } from '../figure.ts';
 import type { FunctionMethods } from '../processes/function.ts';
 import type { Child } from './child.ts';
 import { settingsOf, startIsolated } from './isolated-function.ts';
-import { isCommit, startPipwell } from './pipwell.ts';
+import { isWriteOf, startPipwell } from './pipwell.ts';
 
 export interface FirstSync {
   /** From the trigger to the commit. */
@@ -33,7 +33,7 @@ export async function firstSync({ assemblyDir }: Options, fields: object, record
     assemblyDir,
     consumerFor: (local) => (local.settings.functionName === 'sync-worker' ? consumer : undefined),
     onAwsCall(call) {
-      if (isCommit(call)) committedAt = performance.now();
+      if (isWriteOf('revision', call)) committedAt = performance.now();
     },
   });
   const settings = settingsOf(pipwell, assemblyDir, 'sync-worker');

@@ -42,9 +42,9 @@ export async function until<T>(what: string, ask: () => Promise<T | undefined | 
   }
 }
 
-export function isCommit({ operation, input, status }: AwsCall): boolean {
+export function isWriteOf(kind: 'revision' | 'base', { operation, input, status }: AwsCall): boolean {
   const item = input.Item as Record<string, { S: string }> | undefined;
-  return operation === 'PutItem' && status === 200 && !!item?.[TABLE_ATTRIBUTES.partition]?.S.startsWith('revision#');
+  return operation === 'PutItem' && status === 200 && !!item?.[TABLE_ATTRIBUTES.partition]?.S.startsWith(`${kind}#`);
 }
 
 /** Not with `fetch`, whose own work would take a good part of a core from what is measured. */

@@ -1,6 +1,8 @@
 import { createItem } from '../platform/items.ts';
-import type { Services } from '../platform/ports.ts';
-import { LayerWriter } from './layer.ts';
+import type { Blobs, Services } from '../platform/ports.ts';
+import { needsMemberIndex, withMemberIndex } from './direct-members.ts';
+import { type Layer, LayerWriter } from './layer.ts';
+import type { RecordSet } from './record-set.ts';
 import { type Base, baseKey } from './revision.ts';
 import { forgetCachedState, readState, type State } from './state.ts';
 
@@ -9,21 +11,24 @@ const MAX_LEVELS = 8;
 
 export function needsFolding(state: State): boolean {
   const deepest = Math.max(0, ...[...state.sets.values()].map((set) => set.levels.length));
-  return state.revision - state.base > MAX_TAIL_REVISIONS || deepest > MAX_LEVELS;
+  const tail = state.revision - state.base;
+  return tail > MAX_TAIL_REVISIONS || deepest > MAX_LEVELS || (tail > 0 && needsMemberIndex(state));
+}
+
+async function asOneLayer(blobs: Blobs, connectionId: number, set: RecordSet): Promise<Layer> {
+  const [only, ...others] = set.levels;
+  if (only && !(only instanceof Map) && others.length === 0) return only;
+  const writer = new LayerWriter(blobs, connectionId);
+  for await (const lines of set.scan()) await writer.add(lines);
+  return writer.finish();
 }
 
 /** Stores the state as a base. It only makes reads quicker: nothing waits for it. */
 export async function writeBase(services: Services, state: State): Promise<void> {
   const base: Base = { number: state.revision, at: services.clock.now(), layers: {} };
   for (const [collection, set] of state.sets) {
-    const [only, ...others] = set.levels;
-    if (only && !(only instanceof Map) && others.length === 0) {
-      base.layers[collection] = only;
-      continue;
-    }
-    const writer = new LayerWriter(services.blobs, state.connectionId);
-    for await (const lines of set.scan()) await writer.add(lines);
-    base.layers[collection] = await writer.finish();
+    const layer = await asOneLayer(services.blobs, state.connectionId, set);
+    base.layers[collection] = collection === 'users' ? await withMemberIndex(services.blobs, state, layer) : layer;
   }
   await createItem(services, baseKey(state.connectionId, base.number), base);
 }

@@ -15,6 +15,8 @@ export interface Layer {
   lineCount: number;
   /** Before compression. */
   size: number;
+  /** On a base's large layer of users: a line for each group, with the ids of the users that are directly in it. */
+  members?: Layer;
 }
 
 export type Lines = Map<string, Line>;

@@ -40,7 +40,10 @@ export async function removeOrphans(services: Services, connectionId: number, in
     for (const level of Object.values(revision.levels).flat(1)) if (!Array.isArray(level)) needed.add(level.prefix);
   }
   for (const base of await readBases(services, connectionId)) {
-    for (const layer of Object.values(base.layers)) needed.add(layer.prefix);
+    for (const { prefix, members } of Object.values(base.layers)) {
+      needed.add(prefix);
+      if (members) needed.add(members.prefix);
+    }
   }
   const limit = services.clock.now() - ORPHAN_AGE;
   await deleteObjects(
