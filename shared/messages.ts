@@ -4,6 +4,8 @@ import type { Services } from './platform/ports.ts';
 // A message only says where to look. The work itself is in DynamoDB, so a lost or doubled message costs only time.
 
 const connectionId = z.int();
+/** How often the bridge has refused this repeat. */
+const refusals = z.int().optional();
 
 /** Work that may take minutes. */
 export const syncMessage = z.object({ type: z.enum(['run', 'join', 'fold', 'housekeeping', 'purge']), connectionId });
@@ -12,14 +14,22 @@ export type SyncMessage = z.infer<typeof syncMessage>;
 /** Work that takes a moment, and so never waits behind a sync. */
 export const eventMessage = z.discriminatedUnion('type', [
   z.object({ type: z.literal('webhook'), connectionId, eventId: z.string() }),
-  z.object({ type: z.enum(['upkeep', 'announce', 'reload']), connectionId }),
-  z.object({ type: z.literal('repeat'), connectionId, after: z.int().nullable(), through: z.int(), delay: z.int() }),
+  z.object({ type: z.enum(['upkeep', 'announce', 'reload', 'resend']), connectionId }),
+  z.object({
+    type: z.literal('repeat'),
+    connectionId,
+    after: z.int().nullable(),
+    through: z.int(),
+    delay: z.int(),
+    refusals,
+  }),
   z.object({
     type: z.literal('repeat-part'),
     connectionId,
     records: z.array(z.object({ collection: z.string(), id: z.string() })),
     /** On the last part: the revision that a client then holds. */
     completes: z.int().optional(),
+    refusals,
   }),
 ]);
 export type EventMessage = z.infer<typeof eventMessage>;

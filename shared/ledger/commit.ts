@@ -11,9 +11,10 @@ const INLINE_SIZE = 16 * 1024;
 const MAX_INLINE_BYTES = 96 * 1024;
 export const MAX_TOUCHED = 1000;
 const MAX_TOUCHED_BYTES = 128 * 1024;
+const MAX_VACATED_BYTES = 48 * 1024;
 
 /** What a commit would write. */
-export type Changes = Pick<Revision, 'levels' | 'touched' | 'totals'>;
+export type Changes = Pick<Revision, 'levels' | 'touched' | 'vacated' | 'totals'>;
 
 /** Collects a collection's changed lines: inline while they are few, in a layer from then on. */
 export class ChangeWriter {
@@ -49,6 +50,13 @@ export function listTouched(refs: RecordRef[]): RecordRef[] | undefined {
     : undefined;
 }
 
+/** The list for `Revision.vacated`. Without `touched` there is a whole load, which needs none. */
+export function listVacated(touched: RecordRef[] | undefined, groupIds: Iterable<string>): string[] | undefined {
+  const unique = [...new Set(groupIds)];
+  const fits = Buffer.byteLength(JSON.stringify(unique)) <= MAX_VACATED_BYTES;
+  return touched && unique.length > 0 && fits ? unique : undefined;
+}
+
 export function isEmpty(changes: Changes): boolean {
   return Object.keys(changes.levels).length === 0;
 }
@@ -64,7 +72,8 @@ export function combine(first: Changes, second: Changes): Changes {
     levels[collection] = [...(levels[collection] ?? []), ...added];
   }
   const touched = first.touched && second.touched && listTouched([...first.touched, ...second.touched]);
-  return { levels, touched, totals: second.totals };
+  const vacated = listVacated(touched, [...(first.vacated ?? []), ...(second.vacated ?? [])]);
+  return { levels, touched, vacated, totals: second.totals };
 }
 
 /** Moves inline lines to S3 where many collections each have a few. */

@@ -34,6 +34,8 @@ export interface Revision {
   read?: RecordRef[];
   /** The published records that it may have changed, users before groups. Absent when too many to list. */
   touched?: RecordRef[];
+  /** The touched groups that lost a member who is still published. Absent when too many to list. */
+  vacated?: string[];
   /** After this revision. */
   totals: Totals;
   /** The newest revision, up to this one, that changed what is published. */

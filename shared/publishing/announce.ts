@@ -1,11 +1,10 @@
 import type { RecordRef } from '../connectors/contract.ts';
 import { fingerprint } from '../json.ts';
-import { uniqueRefs } from '../ledger/revision.ts';
+import { type Span, uniqueRefs } from '../ledger/revision.ts';
 import { perStore } from '../per-store.ts';
 import type { Services } from '../platform/ports.ts';
-import { MINUTE, SECOND } from '../time.ts';
 import { Turns } from '../turns.ts';
-import { type Channel, clearFailure, isLarge, openChannel } from './channel.ts';
+import { type Channel, clearFailure, openChannel } from './channel.ts';
 import { isBlank, shapeOf } from './edition.ts';
 import {
   completeThrough,
@@ -15,11 +14,8 @@ import {
   separateLargeGroups,
   waitingAfter,
 } from './large-groups.ts';
-import { changeOutbox } from './outbox.ts';
 import { queueRepeats } from './repeats.ts';
 import { changedRecords, probeUpdate, recordsUpdate, sendUpdate, type Update, wholeUpdate } from './updates.ts';
-
-const RELOAD_GAP = { small: 30 * SECOND, large: 10 * MINUTE };
 
 const announcing = perStore(() => new Turns());
 
@@ -70,16 +66,21 @@ async function send(
   return { status: 'published', recordCount: update.recordCount };
 }
 
-async function sendWhole(services: Services, channel: Channel): Promise<Announcement> {
+export async function sendWhole(services: Services, channel: Channel): Promise<Announcement> {
   const { bridge, edition, outbox } = channel;
   const plan = { released: (outbox.waitingGroups ?? []).map((group) => group.id), deferred: [] };
   return send(services, channel, await wholeUpdate(services, bridge, edition), { plan, isRepeated: true });
 }
 
-async function sendChanges(services: Services, channel: Channel, changed: RecordRef[]): Promise<Announcement> {
+async function sendChanges(
+  services: Services,
+  channel: Channel,
+  span: Span,
+  changed: RecordRef[],
+): Promise<Announcement> {
   const { bridge, edition, outbox } = channel;
   const { large, others } = await separateLargeGroups(services, edition, changed);
-  const plan = await planLargeGroups(services, channel, large);
+  const plan = await planLargeGroups(services, channel, span, large);
   if (plan.released.length === 0 && outbox.accepted?.metadata === fingerprint(edition.metadata)) return UNCHANGED;
   const refs = uniqueRefs([...others, ...plan.released.map((id) => ({ collection: 'groups', id }))]);
   const completes = completeThrough(waitingAfter(outbox, plan, edition.revision), edition.revision);
@@ -94,10 +95,10 @@ async function catchUp(services: Services, channel: Channel): Promise<Announceme
   } = channel;
   // A deletion always goes out: clients load data when they connect, even if the bridge never accepted an update.
   if (!accepted && isBlank(edition) && edition.connection.deletedAt === undefined) return UNCHANGED;
-  const changed =
-    accepted?.audience === audienceOf(channel) &&
-    (await changedRecords(services, edition, { after: accepted.revision, through: edition.revision }));
-  return changed ? sendChanges(services, channel, changed) : sendWhole(services, channel);
+  if (accepted?.audience !== audienceOf(channel)) return sendWhole(services, channel);
+  const span = { after: accepted.revision, through: edition.revision };
+  const changed = await changedRecords(services, edition, span);
+  return changed ? sendChanges(services, channel, span, changed) : sendWhole(services, channel);
 }
 
 /** Sends whatever the bridge has not accepted yet. A failure stays in the outbox for the next call. */
@@ -121,18 +122,4 @@ export async function announceAndProbe(services: Services, connectionId: number)
   if ((await catchUp(services, channel)).status === 'failed' || !outbox.accepted) return;
   const error = await sendUpdate(services, bridge, edition, await probeUpdate(services, bridge, edition));
   if (!error && outbox.failure) await clearFailure(services, connectionId);
-}
-
-/** Answers an engine's report that it lacks data. Spaced out, so that one broken client cannot keep all reloading. */
-export async function reload(services: Services, connectionId: number): Promise<void> {
-  const channel = await openChannel(services, connectionId);
-  if (!channel) return;
-  const now = services.clock.now();
-  const gap = isLarge(channel.edition) ? RELOAD_GAP.large : RELOAD_GAP.small;
-  let isDue = false;
-  await changeOutbox(services, connectionId, ({ reloadedAt = 0 }) => {
-    isDue = now - reloadedAt >= gap;
-    return isDue ? { reloadedAt: now } : undefined;
-  });
-  if (isDue) await sendWhole(services, channel);
 }

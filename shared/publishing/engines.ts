@@ -1,3 +1,4 @@
+import type { RecordRef } from '../connectors/contract.ts';
 import { fingerprint } from '../json.ts';
 import { updateItem } from '../platform/items.ts';
 import type { Services } from '../platform/ports.ts';
@@ -15,7 +16,13 @@ export interface Engine {
   channel: 'opal' | 'bundle';
   /** The newest revision that it is known to hold. */
   revision?: number;
-  /** Set until it next succeeds. */
+  /** The newest that it has reported. `revision` follows once no record is outstanding. */
+  reportedRevision?: number;
+  /** The revision of the last whole load that it reported. No record update vouches for one that it missed. */
+  loadedRevision?: number;
+  /** Those that it could not fetch or save, and has not reported since. */
+  failedRecords?: RecordRef[];
+  /** Set until it has made up for what failed. */
   isFailing?: boolean;
   /** Set from a failed probe or load until the next whole load: record updates do not make up for one. */
   lacksLoad?: boolean;

@@ -3,6 +3,8 @@
 import { LRUCache } from 'lru-cache';
 import type { RecordRef } from '../connectors/contract.ts';
 import { estimateGroupSizes } from '../ledger/group-sizes.ts';
+import type { Span } from '../ledger/revision.ts';
+import { outlinesOf } from '../ledger/state.ts';
 import { queueEventWork } from '../messages.ts';
 import { perStore } from '../per-store.ts';
 import type { Services } from '../platform/ports.ts';
@@ -64,30 +66,43 @@ async function takeTurn(services: Services, { edition, outbox }: Channel, ids: s
   return isTaken;
 }
 
-/** Releases the groups that have just `changed` with all that wait, or defers them if it is not their turn. */
-export async function planLargeGroups(services: Services, channel: Channel, changed: string[]): Promise<GroupPlan> {
-  const { edition, outbox } = channel;
-  const ids = [...new Set([...(outbox.waitingGroups ?? []).map((group) => group.id), ...changed])];
+/**
+ * Releases the groups that `changed` in the span with all that wait, or defers them if it is not their turn.
+ * A group that someone has left while keeping their account never waits: by its id, only the group shows that.
+ */
+export async function planLargeGroups(
+  services: Services,
+  channel: Channel,
+  span: Span,
+  changed: string[],
+): Promise<GroupPlan> {
+  const ids = [...new Set([...(channel.outbox.waitingGroups ?? []).map((group) => group.id), ...changed])];
   if (await takeTurn(services, channel, ids)) return { released: ids, deferred: [] };
-  const span = { after: outbox.accepted?.revision ?? 0, through: edition.revision };
-  return { released: [], deferred: changed.map((id) => ({ id, ...span })) };
+  const revisions = changed.length > 0 ? await outlinesOf(services, channel.edition.state, span) : [];
+  const vacated = new Set(revisions.flatMap((revision) => revision.vacated ?? []));
+  return {
+    released: changed.filter((id) => vacated.has(id)),
+    deferred: changed.filter((id) => !vacated.has(id)).map((id) => ({ id, ...span })),
+  };
 }
 
-function merge(groups: WaitingGroup[]): WaitingGroup[] {
-  return Array.from(
-    Map.groupBy(groups, (group) => group.id),
-    ([id, ofOne]) => {
-      const afters = ofOne.flatMap((group) => group.after ?? []);
-      const through = Math.max(...ofOne.map((group) => group.through));
-      return { id, through, after: afters.length > 0 ? Math.min(...afters) : undefined };
-    },
-  );
+function merge(id: string, waits: WaitingGroup[]): WaitingGroup {
+  const after = Math.min(...waits.flatMap((wait) => wait.after ?? []));
+  const through = Math.max(...waits.map((wait) => wait.through));
+  if (!Number.isFinite(after)) return { id, through };
+  const isOwedRepeat = waits.some((wait) => wait.isOwedRepeat || (wait.after === undefined && wait.through > after));
+  return { id, after, through, isOwedRepeat };
 }
 
 /** The groups that wait once the plan is carried out at `revision`. One that has changed since goes on waiting. */
 export function waitingAfter({ waitingGroups = [] }: Outbox, plan: GroupPlan, revision: number): WaitingGroup[] {
-  const remaining = waitingGroups.filter(({ id, through }) => through > revision || !plan.released.includes(id));
-  return merge([...remaining, ...plan.deferred]);
+  const remaining = waitingGroups.flatMap((group) => {
+    const { id, through, isOwedRepeat } = group;
+    if (through > revision || !plan.released.includes(id)) return group;
+    return isOwedRepeat ? { id, through } : [];
+  });
+  const byId = Map.groupBy([...remaining, ...plan.deferred], (group) => group.id);
+  return Array.from(byId, ([id, waits]) => merge(id, waits));
 }
 
 /** The newest revision, up to `revision`, of which no change is still waiting. */

@@ -8,6 +8,24 @@ export interface WaitingGroup {
   /** Engines lack its changes after this revision. Absent if it only waits to be said again. */
   after?: number;
   through: number;
+  /** Its repeat fell due while it was still waiting, so it has to go out twice. */
+  isOwedRepeat?: boolean;
+}
+
+/** Revisions that one message has taken on to say again. */
+export interface RepeatClaim {
+  /** The message's own revisions, by which it knows its claim. */
+  by: Span;
+  span: Span;
+  startsAt: number;
+}
+
+/** The newest unbroken run of revisions that repeats of one delay have claimed. */
+export interface RepeatLog extends Span {
+  /** When the last of their parts goes out. */
+  busyUntil?: number;
+  /** Those whose parts are not all queued yet. */
+  open?: RepeatClaim[];
 }
 
 /** What the bridge has accepted. Whatever lies between this and the head still has to go out. */
@@ -25,10 +43,12 @@ export interface Outbox {
   nextGroupTurn?: number;
   /** The turn for which a message is queued. */
   wakesForTurn?: number;
-  /** What has been said again, by the delay of the repeat in seconds, and until when its parts are queued. */
-  repeated?: Record<number, Span & { busyUntil?: number }>;
+  /** By the delay of the repeat in seconds. */
+  repeated?: Record<number, RepeatLog>;
   /** When a whole load last went out because an engine reported that it needed one. */
   reloadedAt?: number;
+  /** The same for single records. */
+  resentAt?: number;
   /** Set while the bridge is failing. */
   failure?: { message: string; since: number };
 }

@@ -2,24 +2,30 @@
 import type { RecordRef } from '../connectors/contract.ts';
 import { type EventMessage, queueEventWork } from '../messages.ts';
 import type { Services } from '../platform/ports.ts';
-import { MINUTE, SECOND } from '../time.ts';
+import { SECOND } from '../time.ts';
 import { type Channel, openChannel } from './channel.ts';
 import { completeThrough } from './large-groups.ts';
 import { recordsUpdate, sendUpdate } from './updates.ts';
 
-const RECORDS_A_SECOND = 10;
-/** Where changes keep coming faster than that, their repeats overlap rather than fall ever further behind. */
-const MAX_BACKLOG = MINUTE;
+export const RECORDS_A_SECOND = 10;
+/** A bridge that refuses for longer than these is down, and its clients load everything when they reconnect. */
+const RETRY_SECONDS = [10, 30, 120];
 
 type RepeatPart = Extract<EventMessage, { type: 'repeat-part' }>;
 
-async function sendPart(
+export async function retryRepeat(
   services: Services,
-  { bridge, edition, outbox }: Channel,
-  { records, completes }: RepeatPart,
-): Promise<string | undefined> {
-  const revision = completes === undefined ? undefined : completeThrough(outbox.waitingGroups, completes);
-  return sendUpdate(services, bridge, edition, await recordsUpdate(services, bridge, edition, records, revision));
+  refused: Extract<EventMessage, { type: 'repeat' | 'repeat-part' }>,
+): Promise<void> {
+  const { refusals = 0 } = refused;
+  const delay = RETRY_SECONDS[refusals];
+  if (delay !== undefined) await queueEventWork(services, { ...refused, refusals: refusals + 1 }, delay);
+}
+
+async function sendPart(services: Services, { bridge, edition, outbox }: Channel, part: RepeatPart): Promise<void> {
+  const revision = part.completes === undefined ? undefined : completeThrough(outbox.waitingGroups, part.completes);
+  const update = await recordsUpdate(services, bridge, edition, part.records, revision);
+  if (await sendUpdate(services, bridge, edition, update)) await retryRepeat(services, part);
 }
 
 export async function repeatPart(services: Services, part: RepeatPart): Promise<void> {
@@ -27,17 +33,13 @@ export async function repeatPart(services: Services, part: RepeatPart): Promise<
   if (channel) await sendPart(services, channel, part);
 }
 
-/**
- * Names the records a part each second, behind the parts that are queued until `busyUntil`.
- * Gives the time at which these end, or undefined if the bridge did not take the first.
- */
+/** Names the records a part each second, from `startsAt` on. */
 export async function repeatInParts(
   services: Services,
   channel: Channel,
-  { records, completes, busyUntil = 0 }: { records: RecordRef[]; completes: number; busyUntil?: number },
-): Promise<number | undefined> {
-  const now = services.clock.now();
-  const backlog = Math.min(MAX_BACKLOG, Math.max(0, busyUntil - now));
+  { records, completes, startsAt }: { records: RecordRef[]; completes: number; startsAt: number },
+): Promise<void> {
+  const wait = Math.max(0, Math.floor((startsAt - services.clock.now()) / SECOND));
   const count = Math.max(1, Math.ceil(records.length / RECORDS_A_SECOND));
   for (let index = 0; index < count; index++) {
     const part: RepeatPart = {
@@ -46,9 +48,7 @@ export async function repeatInParts(
       records: records.slice(index * RECORDS_A_SECOND, (index + 1) * RECORDS_A_SECOND),
       completes: index === count - 1 ? completes : undefined,
     };
-    const delay = Math.floor(backlog / SECOND) + index;
-    if (delay > 0) await queueEventWork(services, part, delay);
-    else if (await sendPart(services, channel, part)) return undefined;
+    if (wait + index > 0) await queueEventWork(services, part, wait + index);
+    else await sendPart(services, channel, part);
   }
-  return now + backlog + (records.length * SECOND) / RECORDS_A_SECOND;
 }

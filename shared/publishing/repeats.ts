@@ -1,20 +1,17 @@
-import type { Span } from '../ledger/revision.ts';
-import { outlinesOf } from '../ledger/state.ts';
 import { type EventMessage, queueEventWork } from '../messages.ts';
 import { perStore } from '../per-store.ts';
 import type { Services } from '../platform/ports.ts';
-import { SECOND } from '../time.ts';
 import { Turns } from '../turns.ts';
 import { type Channel, isLarge, openChannel } from './channel.ts';
 import { type Engine, listEngines } from './engines.ts';
 import { recordPlan, separateLargeGroups } from './large-groups.ts';
-import { changeOutbox, type Outbox, readOutbox } from './outbox.ts';
-import { repeatInParts } from './repeat-parts.ts';
+import { type RepeatClaim, readOutbox } from './outbox.ts';
+import { claimRepeat, closeClaim, isClaimedByAnother } from './repeat-claims.ts';
+import { repeatInParts, retryRepeat } from './repeat-parts.ts';
 import { changedRecords, sendUpdate, type Update, wholeUpdate } from './updates.ts';
 
 /** OPAL stores nothing for a client that missed an update, and a repeat is harmless. */
 const REPEAT_SECONDS = [5, 60];
-const MAX_MERGED_REVISIONS = 200;
 
 type Repeat = Extract<EventMessage, { type: 'repeat' }>;
 
@@ -30,78 +27,51 @@ export async function queueRepeats(services: Services, { edition, outbox }: Chan
   );
 }
 
-/** Takes in later revisions that have waited half the delay, so that a burst is repeated once and not event by event. */
-async function widen(services: Services, { edition, outbox }: Channel, { through, delay }: Repeat): Promise<number> {
-  const last = Math.min(outbox.accepted?.revision ?? through, through + MAX_MERGED_REVISIONS);
-  const later = await outlinesOf(services, edition.state, { after: through, through: last });
-  const ripeBy = services.clock.now() - (delay * SECOND) / 2;
-  return later.findLast((revision) => revision.at <= ripeBy)?.number ?? through;
-}
-
-/** A large document is loaded again only if some client has not reported having it. */
-async function repeatWhole(
-  services: Services,
-  { bridge, edition }: Channel,
-  through: number,
-): Promise<string | undefined> {
+/** A large document is loaded again only if some client has not reported loading it. */
+async function repeatWhole(services: Services, { bridge, edition }: Channel, message: Repeat): Promise<void> {
   if (isLarge(edition)) {
     const clients = (await listEngines(services, edition.connection.id)).filter((engine) => engine.channel === 'opal');
-    const hasIt = ({ revision = 0, lacksLoad }: Engine): boolean => revision >= through && !lacksLoad;
-    if (clients.length > 0 && clients.every(hasIt)) return undefined;
+    const hasIt = ({ loadedRevision = -1, lacksLoad }: Engine): boolean =>
+      loadedRevision >= message.through && !lacksLoad;
+    if (clients.length > 0 && clients.every(hasIt)) return;
   }
-  return sendUpdate(services, bridge, edition, await wholeUpdate(services, bridge, edition));
+  const error = await sendUpdate(services, bridge, edition, await wholeUpdate(services, bridge, edition));
+  if (error) await retryRepeat(services, message);
 }
 
-/**
- * The large groups are left out of the first repeat, and take their turn for the last.
- * Gives the time at which the repeat ends, or undefined if the bridge did not take it.
- */
-async function repeatRecords(
+/** The large groups are left out of the first repeat, and take their turn for the last. */
+async function repeatClaimed(
   services: Services,
   channel: Channel,
-  delay: number,
-  span: Span,
-): Promise<number | undefined> {
-  const { edition, outbox } = channel;
-  const busyUntil = outbox.repeated?.[delay]?.busyUntil ?? 0;
+  message: Repeat,
+  { span, startsAt }: RepeatClaim,
+): Promise<void> {
+  const { edition } = channel;
   const changed = await changedRecords(services, edition, span);
-  if (!changed) return (await repeatWhole(services, channel, span.through)) ? undefined : busyUntil;
+  if (!changed) return repeatWhole(services, channel, { ...message, after: null, through: span.through });
 
   const { large, others } = await separateLargeGroups(services, edition, changed);
-  if (large.length > 0 && delay === REPEAT_SECONDS.at(-1)) {
+  if (large.length > 0 && message.delay === REPEAT_SECONDS.at(-1)) {
     const deferred = large.map((id) => ({ id, through: span.through }));
     await recordPlan(services, edition, { released: [], deferred });
   }
   const completes = large.length > 0 ? span.after : span.through;
-  return repeatInParts(services, channel, { records: others, completes, busyUntil });
-}
-
-/** What has been said again with the message's delay, if the message's revisions begin within that. */
-function repeatedBefore({ repeated }: Outbox, { after, delay }: Repeat): Span | undefined {
-  const done = repeated?.[delay];
-  return after !== null && done && done.after <= after && after <= done.through ? done : undefined;
-}
-
-async function repeatChanges(services: Services, channel: Channel, message: Repeat, after: number): Promise<void> {
-  const done = repeatedBefore(channel.outbox, message);
-  const span: Span = { after: done?.through ?? after, through: await widen(services, channel, message) };
-  const busyUntil = await repeatRecords(services, channel, message.delay, span);
-  if (busyUntil === undefined) return;
-  const covered = { after: done?.after ?? after, through: span.through, busyUntil };
-  await changeOutbox(services, message.connectionId, ({ repeated }) => ({
-    repeated: { ...repeated, [message.delay]: covered },
-  }));
+  await repeatInParts(services, channel, { records: others, completes, startsAt });
 }
 
 /** Says an announcement again, as things stand now. `after` is null for a whole load. */
 export function repeat(services: Services, message: Repeat): Promise<void> {
-  return repeating(services.table).take(message.connectionId, async () => {
-    const outbox = (await readOutbox(services, message.connectionId)) ?? {};
-    const done = repeatedBefore(outbox, message);
-    if (done && message.through <= done.through) return;
-    const channel = await openChannel(services, message.connectionId, outbox);
+  const { connectionId, after } = message;
+  const request = after === null ? undefined : { ...message, after };
+  return repeating(services.table).take(connectionId, async () => {
+    const outbox = (await readOutbox(services, connectionId)) ?? {};
+    if (request && isClaimedByAnother(outbox, request)) return;
+    const channel = await openChannel(services, connectionId, outbox);
     if (!channel) return;
-    if (message.after === null) await repeatWhole(services, channel, message.through);
-    else await repeatChanges(services, channel, message, message.after);
+    if (!request) return repeatWhole(services, channel, message);
+    const claim = await claimRepeat(services, channel, request);
+    if (!claim) return;
+    await repeatClaimed(services, channel, message, claim);
+    await closeClaim(services, connectionId, request);
   });
 }

@@ -1,5 +1,5 @@
 import type { RecordRef } from '../connectors/contract.ts';
-import { type Changes, listTouched, MAX_TOUCHED } from '../ledger/commit.ts';
+import { type Changes, listTouched, listVacated, MAX_TOUCHED } from '../ledger/commit.ts';
 import { type Entry, isPublished, type Line, parseLine, recordTextOf } from '../ledger/entry.ts';
 import type { GroupGraph } from '../ledger/group-graph.ts';
 import type { Lines } from '../ledger/layer.ts';
@@ -44,6 +44,7 @@ export class Outcome {
   readonly warnings: string[] = [];
   readonly #touched: RecordRef[] = [];
   readonly #touchedGroups = new Set<string>();
+  readonly #vacated = new Set<string>();
 
   constructor(totals: Totals) {
     this.totals = structuredClone(totals);
@@ -52,7 +53,7 @@ export class Outcome {
   get changes(): Changes {
     const groups = [...this.#touchedGroups].map((id) => ({ collection: 'groups', id }));
     const touched = this.#touched.length > MAX_TOUCHED ? undefined : listTouched([...this.#touched, ...groups]);
-    return { levels: this.levels, totals: this.totals, touched };
+    return { levels: this.levels, totals: this.totals, touched, vacated: listVacated(touched, this.#vacated) };
   }
 
   count(collection: string, difference: Difference, groups?: GroupChange): void {
@@ -86,7 +87,9 @@ export class Outcome {
     if (this.#touched.length > MAX_TOUCHED) return;
     const left = new Set(groups.before.reach(was?.notes.memberOf));
     for (const id of left.symmetricDifference(new Set(groups.after.reach(now?.notes.memberOf)))) {
-      if (groups.after.groups.get(id)?.name !== undefined) this.#touchedGroups.add(id);
+      if (groups.after.groups.get(id)?.name === undefined) continue;
+      this.#touchedGroups.add(id);
+      if (now && left.has(id)) this.#vacated.add(id);
     }
   }
 

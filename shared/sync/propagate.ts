@@ -39,7 +39,11 @@ export async function propagate(
   for (const { number, cause } of committed) {
     services.log.info('Committed', { connection_id: connection.id, revision: number, cause });
   }
-  await announce(services, connection.id);
-  await tellOthers(services, connection, committed);
+  try {
+    await announce(services, connection.id);
+  } finally {
+    // The outbox makes up for a failed announcement, but a retry would find no change to tell of.
+    await tellOthers(services, connection, committed);
+  }
   return joined?.report;
 }

@@ -3,7 +3,8 @@ import { needsFolding } from '../ledger/fold.ts';
 import { readState } from '../ledger/state.ts';
 import { type EventMessage, queueSyncWork } from '../messages.ts';
 import type { Services } from '../platform/ports.ts';
-import { announce, announceAndProbe, reload } from '../publishing/announce.ts';
+import { announce, announceAndProbe } from '../publishing/announce.ts';
+import { reload, resendFailed } from '../publishing/mend.ts';
 import { repeatPart } from '../publishing/repeat-parts.ts';
 import { repeat } from '../publishing/repeats.ts';
 import { reviveEvents } from '../webhooks/events.ts';
@@ -30,6 +31,8 @@ export async function doEventWork(services: Services, message: EventMessage): Pr
       return void (await announce(services, message.connectionId));
     case 'reload':
       return reload(services, message.connectionId);
+    case 'resend':
+      return resendFailed(services, message.connectionId);
     case 'repeat':
       return repeat(services, message);
     case 'repeat-part':

@@ -1,15 +1,9 @@
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { oktaUserId } from '../../local/doubles/okta/shapes.ts';
 import { MINUTE } from '../../shared/time.ts';
 import { startBridgeDouble } from '../support/bridge-double.ts';
 import { bridgedWorld, paths } from '../support/bridged-world.ts';
-import { oktaWorld } from '../support/okta-world.ts';
-
-/** Over 4 MB in few records. */
-function largeOrg(org) {
-  const title = 'x'.repeat(220_000);
-  for (let index = 0; index < 20; index++) org.createUser({ id: `u${index}`, profile: { title } });
-}
+import { before, oktaWorld } from '../support/okta-world.ts';
 
 describe('announcing', () => {
   it('names keys and never carries state, the user before the groups', async () => {
@@ -42,49 +36,6 @@ describe('announcing', () => {
     bridge.updates.reverse();
     await bridge.deliver();
     expect(held().users.ana.email).toBe('ana@corp.example');
-  });
-
-  it('says a change again after 5 and 60 seconds', async () => {
-    const { org, hook, bridge, api } = await bridgedWorld();
-    await hook(org.updateUser('bo', { title: 'Lead' }));
-    expect(api.services.queues.messages.map(({ delaySeconds }) => delaySeconds)).toEqual([5, 60]);
-    await api.drain({ advance: MINUTE });
-    expect(paths(bridge.updates).filter((path) => path === 'PUT /users/bo')).toHaveLength(3);
-  });
-
-  it('repeats a burst as one update, and names each key in it once', async () => {
-    const { org, hook, bridge, api, clock } = await bridgedWorld();
-    for (const id of ['ana', 'bo', 'ana', 'cy']) {
-      await hook(org.updateUser(id, { title: `Since ${clock.now()}` }));
-      clock.advance(500);
-    }
-    bridge.updates.length = 0;
-    await api.drain({ advance: 2 * MINUTE });
-    const once = ['PUT /users/ana', 'PUT /users/bo', 'PUT /users/cy', 'PUT /metadata'];
-    expect(paths(bridge.updates)).toEqual([...once, ...once]);
-  });
-
-  it('spreads long repeats over seconds, one behind the other, each delivered with its last part', async () => {
-    const { org, sync, bridge, api, status, held, data } = await bridgedWorld({ generate: { users: 300 } });
-    async function retitle(first, count) {
-      for (let index = first; index < first + count; index++) org.updateUser(oktaUserId(index), { title: 'Lead' });
-      await sync();
-    }
-    await retitle(0, 45);
-    await api.drain({ advance: 2000 });
-    await retitle(100, 20);
-    bridge.updates.length = 0;
-    await api.drain({ advance: 1000 });
-    const [entries, delivered] = [[], []];
-    for (let second = 0; second < 7; second++) {
-      await api.drain({ advance: 1000 });
-      entries.push(paths(bridge.updates).length);
-      await bridge.deliver();
-      delivered.push((await status()).delivered_revision);
-    }
-    expect(entries).toEqual([10, 10, 10, 10, 16, 11, 0]);
-    expect(delivered).toEqual([1, 1, 1, 1, 2, 3, 3]);
-    expect(held()).toEqual(await data());
   });
 
   it('sends an engine under 2 KB for a sync that found no change', async () => {
@@ -137,6 +88,58 @@ describe('announcing', () => {
       engines: [{ status: 'current', seconds_behind: 0 }],
     });
     expect(held()).toEqual(await data());
+  });
+
+  it('shows a client as failing until it has the record that it failed, and names that again each minute', async () => {
+    const { api, bridge, hook, org, clock, status, held, data } = await bridgedWorld();
+    const failsAna = ({ dst_path }) => dst_path.endsWith('/users/ana');
+    await hook(org.deactivateUser('ana'));
+    await hook(org.updateUser('bo', { title: 'Lead' }));
+    await api.drain({ advance: 2 * MINUTE });
+    await bridge.deliver(failsAna);
+    expect(await status()).toMatchObject({ delivered_revision: 1, engines: [{ status: 'failing' }] });
+
+    async function minute(fails?) {
+      clock.advance(MINUTE);
+      for (let probe = 0; probe < 2; probe++) await api.tick();
+      await bridge.deliver();
+      await api.drain();
+      const named = paths(bridge.updates);
+      await bridge.deliver(fails);
+      return named;
+    }
+    const resent = ['PUT /users/ana', 'PATCH /users/ana', 'PUT /metadata'];
+    expect([await minute(failsAna), await minute(), await minute()]).toEqual([resent, resent, []]);
+    expect(await status()).toMatchObject({ delivered_revision: 3, engines: [{ status: 'current' }] });
+    expect(held()).toEqual(await data());
+  });
+
+  it('reloads a client that failed very many records', async () => {
+    const { api, bridge, sync, org, held, data } = await bridgedWorld({ generate: { users: 1500 } });
+    for (let index = 0; index < 110; index++) org.updateUser(oktaUserId(index), { title: 'Lead' });
+    await sync();
+    api.services.queues.messages.length = 0;
+    await bridge.deliver(() => true);
+    await api.tick();
+    await bridge.deliver();
+    await api.drain();
+    expect(paths(bridge.updates)).toEqual(['PUT ']);
+    await bridge.deliver();
+    expect(held()).toEqual(await data());
+  });
+
+  it('emits the change though announcing it throws', async () => {
+    const { api, hook, org } = await bridgedWorld();
+    const emit = vi.spyOn(api.services.events, 'emit');
+    before(
+      api.services.queues,
+      'send',
+      (_queue, { type }) => type === 'repeat',
+      () => Promise.reject(new Error('SQS is down')),
+    );
+    await hook(org.deactivateUser('ana'));
+    await api.drain({ advance: MINUTE });
+    expect(emit.mock.calls).toMatchObject([['Data Changed', { revision: 2 }]]);
   });
 
   it('finds an engine that restarted empty, though record updates reach it, and reloads it', async () => {
@@ -214,24 +217,6 @@ describe('announcing', () => {
   it('announces a first sync that found no record', async () => {
     const { held } = await bridgedWorld({ fill: () => {} });
     expect(held()).toMatchObject({ users: {}, metadata: { last_synced: expect.any(String) } });
-  });
-
-  it('repeats a large load only for a client that failed it, whatever that client reported since', async () => {
-    const { api, call, bridge, hook, org } = await bridgedWorld({ fill: largeOrg });
-    async function loadsAfter(saved) {
-      await call('POST', '/publish-to-policy-bridge');
-      const [{ id, entries, callback }] = bridge.updates.splice(0);
-      const [[url, { headers }]] = callback.callbacks;
-      await api.call('POST', url, { update_id: id, reports: [{ entry: entries[0], saved }] }, { key: null, headers });
-      // As when another reload went out in the last ten minutes.
-      const { queues } = api.services;
-      queues.messages.splice(0, Infinity, ...queues.messages.filter(({ message }) => message.type !== 'reload'));
-      await hook(org.updateUser('u0', { department: String(saved) }));
-      await bridge.deliver();
-      await api.drain({ advance: 2 * MINUTE });
-      return paths(bridge.updates.splice(0)).filter((path) => path === 'PUT ').length;
-    }
-    expect([await loadsAfter(true), await loadsAfter(false)]).toEqual([0, 1]);
   });
 });
 

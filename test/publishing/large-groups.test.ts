@@ -122,3 +122,28 @@ it('keeps a group waiting that changed while it was being sent', async () => {
   await api.drain({ advance: 4 * SECOND });
   await expectCurrent();
 });
+
+it('repeats a group whose first announcement came only after its repeat was due', async () => {
+  const { api, bridge, leave, timesNamed } = await largeWorld();
+  const { messages } = api.services.queues;
+  await leave(0);
+  messages.length = 0;
+  await leave(1);
+  bridge.updates.length = 0;
+  bridge.inject({ times: Infinity, reply: { status: 503, json: {} } });
+  await api.drain({ advance: 59 * SECOND });
+  bridge.clearFaults();
+  await api.drain({ advance: MINUTE });
+  expect(timesNamed()).toBe(2);
+});
+
+it('does not hold back a group that someone has left who keeps their account', async () => {
+  const { org, hook, leave, timesNamed, expectCurrent } = await largeWorld();
+  await leave(0);
+  await leave(1);
+  await hook(org.removeMember(oktaGroupId(0), oktaUserId(2)));
+  expect(timesNamed()).toBe(2);
+  await expectCurrent();
+  await hook(org.addMember(oktaGroupId(0), oktaUserId(2)));
+  expect(timesNamed()).toBe(0);
+});

@@ -44,10 +44,12 @@ export async function startBridgeDouble(api) {
     return { entry, fetched: true, saved: true };
   }
 
-  async function apply(update) {
+  /** `fails` picks the entries whose fetch times out. */
+  async function apply(update, fails = () => false) {
     engine.bytesReceived += JSON.stringify(update).length;
     const reports = [];
-    for (const entry of update.entries) reports.push(await applyEntry(entry));
+    for (const entry of update.entries)
+      reports.push(fails(entry) ? { entry, fetched: false, saved: false } : await applyEntry(entry));
     for (const [url, { headers }] of update.callback?.callbacks ?? []) {
       await api.call('POST', url, { update_id: update.id, reports }, { key: null, headers });
     }
@@ -60,8 +62,8 @@ export async function startBridgeDouble(api) {
     apply,
     applyEntry,
     /** Applies every collected update, in order. */
-    async deliver() {
-      for (const update of updates.splice(0)) await apply(update);
+    async deliver(fails?) {
+      for (const update of updates.splice(0)) await apply(update, fails);
     },
     /** What a client does when it connects. */
     async loadBase() {

@@ -1,0 +1,47 @@
+// What follows when clients report that they lack something. It is spaced out, since all clients hear each update
+// and one broken client must not keep them busy.
+import { uniqueRefs } from '../ledger/revision.ts';
+import type { Services } from '../platform/ports.ts';
+import { MINUTE, SECOND } from '../time.ts';
+import { sendWhole } from './announce.ts';
+import { isLarge, openChannel } from './channel.ts';
+import { listEngines } from './engines.ts';
+import { changeOutbox } from './outbox.ts';
+import { RECORDS_A_SECOND, repeatInParts } from './repeat-parts.ts';
+
+const RELOAD_GAP = { small: 30 * SECOND, large: 10 * MINUTE };
+const RESEND_GAP = 30 * SECOND;
+
+async function claimIfDue(
+  services: Services,
+  connectionId: number,
+  field: 'reloadedAt' | 'resentAt',
+  gap: number,
+): Promise<boolean> {
+  const now = services.clock.now();
+  let isDue = false;
+  await changeOutbox(services, connectionId, (outbox) => {
+    isDue = now - (outbox[field] ?? 0) >= gap;
+    return isDue ? { [field]: now } : undefined;
+  });
+  return isDue;
+}
+
+export async function reload(services: Services, connectionId: number): Promise<void> {
+  const channel = await openChannel(services, connectionId);
+  if (!channel) return;
+  const gap = isLarge(channel.edition) ? RELOAD_GAP.large : RELOAD_GAP.small;
+  if (await claimIfDue(services, connectionId, 'reloadedAt', gap)) await sendWhole(services, channel);
+}
+
+/** Names the records that clients could not fetch or save, and the metadata. */
+export async function resendFailed(services: Services, connectionId: number): Promise<void> {
+  const channel = await openChannel(services, connectionId);
+  const accepted = channel?.outbox.accepted;
+  if (!accepted || !(await claimIfDue(services, connectionId, 'resentAt', RESEND_GAP))) return;
+  const failed = uniqueRefs(
+    (await listEngines(services, connectionId)).flatMap((engine) => engine.failedRecords ?? []),
+  );
+  const records = failed.slice(0, (RECORDS_A_SECOND * RESEND_GAP) / SECOND);
+  await repeatInParts(services, channel, { records, completes: accepted.revision, startsAt: services.clock.now() });
+}
