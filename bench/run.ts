@@ -12,7 +12,7 @@ import { cost } from './comparisons/cost.ts';
 import { wholeDocument } from './comparisons/document.ts';
 import { ldap } from './comparisons/ldap.ts';
 import { okta, oktaWithLatency } from './comparisons/okta.ts';
-import { bundleRevocation, opalRevocation } from './comparisons/revocation.ts';
+import { bundleRevocation, crowdedRevocation, opalRevocation } from './comparisons/revocation.ts';
 import { oktaScale, postgresScale } from './comparisons/scale.ts';
 import { scheduler } from './comparisons/scheduler.ts';
 import { type Comparison, type Figure, isMissed, judgedValue, type Options, withCommas } from './figure.ts';
@@ -27,6 +27,7 @@ const COMPARISONS: Record<string, Comparison> = {
   'postgres-scale': postgresScale,
   document: wholeDocument,
   opal: opalRevocation,
+  'opal-crowded': crowdedRevocation,
   bundles: bundleRevocation,
   burst,
   'cold-start': coldStart,

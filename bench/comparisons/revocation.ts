@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../../shared/time.ts';
 import { type Figure, medianOf, type Options, percentile, withCommas } from '../figure.ts';
 import { helper, type Opa, stoppedAtEnd } from '../support/peers.ts';
-import { send, until } from '../support/pipwell.ts';
+import { until } from '../support/pipwell.ts';
 import {
   decide,
   duringSyncs,
@@ -19,17 +19,18 @@ const LIMIT_MS = SECOND;
 /** The first ones start the functions, and are reported apart. */
 const WARM_UPS = 3;
 const BURST = 200;
-/** So far apart that the group of everybody never waits for its turn, and over before its repeats begin. */
-const LONE_LEAVERS = { count: 5, gapMs: 8 * SECOND };
+/** The first of a pair finds the group of everybody free to go out, and the second has to wait for its next turn. */
+const PAIRS = { count: 3, gapsMs: [SECOND, 15 * SECOND] };
 
 async function warmUp(rig: Rig, opa: Opa): Promise<number> {
   return Math.round(Math.max(...(await revokeInTurn(rig, opa, WARM_UPS))));
 }
 
-function summary(what: string, times: number[]): [median: Figure, p99: Figure] {
+function summary(what: string, times: number[]): [median: Figure, p99: Figure, slowest: Figure] {
   return [
     { what: `${what}, median`, value: Math.round(percentile(times, 0.5)), unit: 'ms' },
     { what: `${what}, p99`, value: Math.round(percentile(times, 0.99)), unit: 'ms', limit: LIMIT_MS },
+    { what: `${what}, slowest`, value: Math.round(Math.max(...times)), unit: 'ms' },
   ];
 }
 
@@ -46,21 +47,42 @@ async function throughOpal<T>(
   const rig = await startRig(cleanup, users, assemblyDir);
   const { startOpal } = await helper('opal');
   const opal = cleanup.use(stoppedAtEnd(await startOpal(rig.pipwell)));
-  // The first announcement is a whole load. Made before the client connects, it does not double the client's own.
-  await rig.pipwell.call('POST', `/connections/${rig.connection.id}/publish-to-policy-bridge`);
   const opa = await startEngine(cleanup, rig);
-  const client = await opal.addClient(opa);
+  await opal.addClient(opa);
   await untilLoaded(opa);
-  // The client hashes the document after it has stored it, and answers only once that is done.
-  await send('GET', `${client.url}/openapi.json`);
+  // The first announcement is a whole load. Once the client has reported that, it is idle and is sent no other.
+  const path = `/connections/${rig.connection.id}`;
+  await rig.pipwell.call('POST', `${path}/publish-to-policy-bridge`);
+  await until(
+    "the client's report",
+    async () => {
+      const { body } = await rig.pipwell.call<{ delivered_revision: number | null }>(
+        'GET',
+        `${path}/policy-bridge-status`,
+      );
+      return body.delivered_revision !== null;
+    },
+    SECOND,
+  );
   return await measure(rig, opa);
 }
 
-async function byMembers(rig: Rig, opa: Opa): Promise<Figure> {
-  const { count, gapMs } = LONE_LEAVERS;
-  await sleep(gapMs);
-  const times = await revokeInTurn(rig, opa, count, { rule: 'is_member', gapsMs: [gapMs] });
-  return { ...medianOf("Revocation, OPAL, by the largest group's members", times), unit: 'ms' };
+/** By a rule that reads nothing but the members of the group of everybody. */
+async function byMembers(rig: Rig, opa: Opa): Promise<Figure[]> {
+  const { count, gapsMs } = PAIRS;
+  await sleep(Math.max(...gapsMs));
+  const times = await revokeInTurn(rig, opa, count * gapsMs.length, { rule: 'is_listed', gapsMs });
+  return ['a lone leaver', 'one a second behind'].map((who, place) => ({
+    ...medianOf(
+      `Revocation, OPAL, by the largest group's members, ${who}`,
+      times.filter((_, turn) => turn % 2 === place),
+    ),
+    unit: 'ms',
+  }));
+}
+
+function ratio(p99: Figure, small: Figure): Figure {
+  return { ...p99, beside: { what: `${withCommas(SMALL_DIRECTORY)} users`, value: small.value }, limit: 1.5 };
 }
 
 export async function opalRevocation({ users, samples, assemblyDir }: Options): Promise<Figure[]> {
@@ -70,16 +92,24 @@ export async function opalRevocation({ users, samples, assemblyDir }: Options): 
   });
   return throughOpal(users, assemblyDir, async (rig, opa) => {
     const first = await warmUp(rig, opa);
-    const members = await byMembers(rig, opa);
-    const [median, p99] = summary('Revocation, OPAL', await revokeInTurn(rig, opa, samples));
+    const large = summary('Revocation, OPAL', await revokeInTurn(rig, opa, samples));
     return [
       ...small,
       { what: 'Revocation, OPAL, slowest of the first three', value: first, unit: 'ms' },
-      members,
-      median,
-      p99,
-      { ...p99, beside: { what: `${withCommas(SMALL_DIRECTORY)} users`, value: small[1].value }, limit: 1.5 },
+      ...large,
+      ratio(large[1], small[1]),
       ...summary('Revocation, OPAL, during a full sync', await duringSyncs(rig, () => revokeInTurn(rig, opa, samples))),
+    ];
+  });
+}
+
+/** Harder cases than the usual series, in which revocations can meet each other. */
+export function crowdedRevocation({ users, samples, assemblyDir }: Options): Promise<Figure[]> {
+  return throughOpal(users, assemblyDir, async (rig, opa) => {
+    await warmUp(rig, opa);
+    return [
+      ...(await byMembers(rig, opa)),
+      ...summary('Revocation, OPAL, at random', await revokeAtRandom(rig, opa, samples)),
       ...summary(
         'Revocation, OPAL, at random during a full sync',
         await duringSyncs(rig, () => revokeAtRandom(rig, opa, samples)),

@@ -10,7 +10,7 @@ import { type Connected, type Pipwell, send, startPipwell, until } from './pipwe
 /** From one webhook to the next: uneven, so that they keep no step with the repeats of earlier announcements. */
 const GAPS_MS = [1000, 730, 1310, 870, 1190, 640, 1270];
 /** By rule of the policy. Searching a large group's members is slow, and would take a core from what is measured. */
-const ASK_EVERY_MS = { allow: 5, is_member: 50 };
+const ASK_EVERY_MS = { allow: 5, is_listed: 50 };
 /** A source this far away takes about a minute to list the usual size. */
 const SLOW_SOURCE_MS = 100;
 
@@ -37,8 +37,8 @@ export async function startEngine(cleanup: AsyncDisposableStack, { connection }:
   const authz = `package authz
 default allow := false
 allow if "Everyone" in data.${connection.policy_path}.users[input.user].groups
-default is_member := false
-is_member if input.user in data.${connection.policy_path}.groups["${oktaGroupId(0)}"].members`;
+default is_listed := false
+is_listed if input.user in data.${connection.policy_path}.groups["${oktaGroupId(0)}"].members`;
   return cleanup.use(stoppedAtEnd(await startOpa({ policies: { authz }, config })));
 }
 
@@ -51,15 +51,15 @@ function untilDenied(opa: Opa, user: number, rule: Rule, intervalMs = ASK_EVERY_
   return until('the decision to change', async () => (await decide(opa, user, rule)) === false, intervalMs);
 }
 
-async function deactivateNext(rig: Rig, opa: Opa, rule: Rule = 'allow'): Promise<{ user: number; hook: object }> {
+async function nextUser(rig: Rig, opa: Opa, rule: Rule = 'allow'): Promise<number> {
   const user = --rig.activeUsers;
   assertEqual('The decision before', await decide(opa, user, rule), true);
-  return { user, hook: await rig.source.call('deactivate', user) };
+  return user;
 }
 
 /** The time from posting a webhook to OPA's changed decision. */
-async function revokeOne(rig: Rig, opa: Opa, rule: Rule = 'allow'): Promise<number> {
-  const { user, hook } = await deactivateNext(rig, opa, rule);
+async function revoke(rig: Rig, opa: Opa, user: number, rule: Rule = 'allow'): Promise<number> {
+  const hook = await rig.source.call('deactivate', user);
   return timed(() => rig.pipwell.postHook(rig.connection, hook).then(() => untilDenied(opa, user, rule)));
 }
 
@@ -71,7 +71,7 @@ export function revokeInTurn(
   { rule = 'allow', gapsMs = GAPS_MS }: { rule?: Rule; gapsMs?: number[] } = {},
 ): Promise<number[]> {
   return repeated(count, async (turn) => {
-    const milliseconds = await revokeOne(rig, opa, rule);
+    const milliseconds = await revoke(rig, opa, await nextUser(rig, opa, rule), rule);
     await sleep(Math.max(0, (gapsMs[turn % gapsMs.length] ?? 0) - milliseconds));
     return milliseconds;
   });
@@ -79,22 +79,24 @@ export function revokeInTurn(
 
 /** One a second on average, as a Poisson process that is the same in each run. None waits for another. */
 export async function revokeAtRandom(rig: Rig, opa: Opa, count: number): Promise<number[]> {
+  const users = await repeated(count, () => nextUser(rig, opa));
   let startsAt = 0;
   return Promise.all(
-    Array.from({ length: count }, (_, turn) => {
+    users.map((user, turn) => {
       const uniform = (createHash('sha256').update(String(turn)).digest().readUInt32BE() + 1) / 2 ** 32;
       startsAt -= Math.log(uniform) * SECOND;
-      return sleep(startsAt).then(() => revokeOne(rig, opa));
+      return sleep(startsAt).then(() => revoke(rig, opa, user));
     }),
   );
 }
 
 /** The time from posting all their webhooks to the last changed decision. */
 export async function revokeAtOnce(rig: Rig, opa: Opa, count: number): Promise<number> {
-  const leavers = await repeated(count, () => deactivateNext(rig, opa));
+  const users = await repeated(count, () => nextUser(rig, opa));
+  const hooks = await Promise.all(users.map((user) => rig.source.call('deactivate', user)));
   return timed(async () => {
-    await Promise.all(leavers.map(({ hook }) => rig.pipwell.postHook(rig.connection, hook)));
-    for (const { user } of leavers) await untilDenied(opa, user, 'allow', 100);
+    await Promise.all(hooks.map((hook) => rig.pipwell.postHook(rig.connection, hook)));
+    for (const user of users) await untilDenied(opa, user, 'allow', 100);
   });
 }
 

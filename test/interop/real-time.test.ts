@@ -113,7 +113,8 @@ it('converges though webhooks and announcements are lost, doubled and reordered'
   const relay = unreliable(post);
   const proxy = await keep(
     startDoubleServer(async ({ method, body }) => {
-      if (method === 'POST') await relay(body);
+      // A new bridge starts with whole loads, which would mend whatever is lost.
+      if (method === 'POST' && !JSON.parse(body).id.startsWith('pipwell-whole-')) await relay(body);
       return { json: {} };
     }),
   );
@@ -125,6 +126,7 @@ it('converges though webhooks and announcements are lost, doubled and reordered'
     for (const event of change(one)) await send(event);
     if (index % 15 === 14) await stack.call('POST', `/connections/${connection.id}/trigger-sync`);
   }
+  expect(fates.length).toBeLessThan(350);
   fates.length = 0;
   await stack.sync(connection.id, 'incremental');
   await inBoth((opa) =>

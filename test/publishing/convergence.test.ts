@@ -13,28 +13,30 @@ vi.mock('../../shared/ledger/group-sizes.ts');
 const pick = fc.nat(1000);
 const step = fc.oneof(
   { weight: 4, arbitrary: fc.record({ change: orgChange, copies: fc.constantFrom(0, 1, 1, 2) }) },
-  { weight: 3, arbitrary: fc.record({ hook: pick }) },
-  { weight: 3, arbitrary: fc.record({ work: fc.array(pick, { minLength: 1, maxLength: 3 }) }) },
+  { weight: 4, arbitrary: fc.record({ hook: pick }) },
+  {
+    weight: 4,
+    arbitrary: fc.record({ work: fc.array(pick, { minLength: 1, maxLength: 3 }), isDoubled: fc.boolean() }),
+  },
   { weight: 3, arbitrary: fc.record({ update: pick, fate: fc.constantFrom('arrives', 'arrives', 'twice', 'lost') }) },
   { weight: 1, arbitrary: fc.record({ sync: fc.constantFrom('full', 'incremental') }) },
+  { weight: 1, arbitrary: fc.record({ wait: fc.integer({ min: 500, max: 3000 }), refusal: fc.boolean() }) },
 );
+const conditions = fc.record({
+  // Two of the small org's groups then pass for ones that must take turns.
+  hasLargeGroups: fc.boolean(),
+  // Repeats mend almost anything, so half the runs lose no update and must do without them.
+  loses: fc.constantFrom('updates', 'delayed messages'),
+});
 
 const takeOne = (list, index) => list.splice(index % list.length, 1)[0];
 
-/** With `hasLargeGroups`, two of the small org's groups pass for ones that must take turns. */
-async function play(steps, hasLargeGroups) {
-  vi.mocked(estimateGroupSizes).mockResolvedValue(
-    new Map(
-      hasLargeGroups
-        ? [
-            ['g0', 20_000],
-            ['g~2', 400_000],
-          ]
-        : [],
-    ),
-  );
+async function play(steps, { hasLargeGroups, loses }) {
+  const sizes = { g0: 20_000, 'g~2': 400_000 };
+  vi.mocked(estimateGroupSizes).mockResolvedValue(new Map(Object.entries(hasLargeGroups ? sizes : {})));
   const world = await oktaWorld({ fill: fillOrg, configuration: NO_GUARD });
   const { api, org, clock, connection } = world;
+  const { queues } = api.services;
   const bridge = await startBridgeDouble(api);
   const change = orgChanger(org);
   const hooks = [];
@@ -42,29 +44,38 @@ async function play(steps, hasLargeGroups) {
   await api.drain({ advance: 2 * MINUTE });
   await bridge.deliver();
 
-  for (const { hook, work, update, fate, sync, ...rest } of steps) {
-    clock.advance(100);
+  if (loses === 'delayed messages') {
+    const { send } = queues;
+    queues.send = async (queue, message, options) => {
+      if (message.type !== 'repeat' && message.type !== 'announce') await send(queue, message, options);
+    };
+  }
+  // Each keeps its caches from one message to the next, and so falls behind the others.
+  const instances = [0, 1, 2].map(() => ({ ...api.services, table: { ...api.services.table } }));
+
+  for (const { hook, work = [], isDoubled, update, fate, sync, wait = 100, refusal, ...rest } of steps) {
+    clock.advance(wait);
+    if (refusal) bridge.inject({ reply: { status: 503, json: {} } });
     if (rest.change) hooks.push(...change(rest.change).flatMap((event) => Array(rest.copies).fill(event)));
     if (hook !== undefined && hooks.length > 0) await postHook(api, connection, org, takeOne(hooks, hook));
     if (sync) await world.call('POST', `/trigger-sync?mode=${sync}`);
-    const due = api.services.queues.messages.filter(({ dueAt }) => dueAt <= clock.now());
-    const chosen = (work ?? []).slice(0, due.length).map((index) => takeOne(due, index));
-    for (const message of chosen) takeOne(api.services.queues.messages, api.services.queues.messages.indexOf(message));
-    // Each as a process of its own, side by side.
-    await Promise.all(
-      chosen.map((message) => runMessage({ ...api.services, table: { ...api.services.table } }, message)),
-    );
+    const due = queues.messages.filter(({ dueAt }) => dueAt <= clock.now());
+    const chosen = work.slice(0, due.length).map((index) => takeOne(due, index));
+    for (const message of chosen.slice(isDoubled ? 1 : 0)) takeOne(queues.messages, queues.messages.indexOf(message));
+    await Promise.all(chosen.map((message, index) => runMessage(instances[(work[0] + index) % 3], message)));
     if (update !== undefined && bridge.updates.length > 0) {
       const taken = takeOne(bridge.updates, update);
       if (fate === 'twice') bridge.updates.push(taken);
-      if (fate !== 'lost') await bridge.apply(taken);
+      if (fate !== 'lost' || loses !== 'updates') await bridge.apply(taken);
     }
   }
 
-  // Rest: one incremental sync, and the repeats. No full pass and no whole reload come to help.
+  // Rest: one incremental sync, the repeats and a minute's upkeep. No full pass and no whole reload come to help.
+  bridge.clearFaults();
   await api.drain();
   expect(await world.sync('incremental')).toMatchObject({ status: 'success', mode: 'incremental' });
   await api.drain({ advance: 2 * MINUTE });
+  await api.tick();
   bridge.updates.reverse();
   await bridge.deliver();
   await Promise.all([bridge.close(), world.okta.close()]);
@@ -74,7 +85,7 @@ async function play(steps, hasLargeGroups) {
 
 it('ends with the engine equal to the source', async () => {
   const numRuns = Number(process.env.PIPWELL_PROPERTY_RUNS ?? 30);
-  await fc.assert(fc.asyncProperty(fc.array(step, { minLength: 40, maxLength: 70 }), fc.boolean(), play), {
+  await fc.assert(fc.asyncProperty(fc.array(step, { minLength: 40, maxLength: 70 }), conditions, play), {
     seed: 20260302,
     numRuns,
     endOnFailure: true,

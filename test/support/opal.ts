@@ -76,10 +76,9 @@ export async function startOpal(api, { auth = false } = {}) {
       server = await startServer();
     },
     async addClient(opa, clientEnv = {}) {
-      const clientPort = await freePort();
       const client = await startUvicorn(
         'opal_client.main:app',
-        clientPort,
+        await freePort(),
         folder,
         {
           OPAL_SERVER_URL: url,
@@ -96,7 +95,7 @@ export async function startOpal(api, { auth = false } = {}) {
       await eventually(() => {
         if (!client.output().includes('Connected to server')) throw new Error(`Not connected:\n${client.output()}`);
       });
-      return { ...client, url: `http://127.0.0.1:${clientPort}` };
+      return client;
     },
     async stop() {
       await Promise.all([server, ...clients].map((peer) => peer.stop()));
