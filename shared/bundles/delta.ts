@@ -1,5 +1,5 @@
 import { collectionPath, policyPath } from '../connections/connection.ts';
-import { readStateAt } from '../ledger/state.ts';
+import { readStateAt, type State } from '../ledger/state.ts';
 import { touchedBetween } from '../ledger/touched.ts';
 import type { Services } from '../platform/ports.ts';
 import { isPublishedCollection, publishedLine, publishedTexts } from '../publishing/documents.ts';
@@ -7,6 +7,12 @@ import type { Edition } from '../publishing/edition.ts';
 import { listEngines } from '../publishing/engines.ts';
 import { bundleArchive, snapshotArchive } from './archive.ts';
 import type { BundlePart } from './names.ts';
+
+/** What an engine holds. A long poll has seen its state, which spares reading the ledger back. */
+export interface DeltaBase {
+  revision: number;
+  state?: State;
+}
 
 /** OPA asks again with the same ETag after a delta fails, so a bad one would repeat for ever. */
 export async function hasDeltaFailed(services: Services, connectionId: number, base: number): Promise<boolean> {
@@ -19,14 +25,16 @@ async function operationsSince(
   services: Services,
   edition: Edition,
   part: BundlePart,
-  base: number,
+  base: DeltaBase,
 ): Promise<string[] | undefined> {
   const { connection, state, revision, metadata } = edition;
-  const touched = await touchedBetween(services, state, { after: base, through: revision });
+  const touched = await touchedBetween(services, state, { after: base.revision, through: revision });
   if (!touched) return undefined;
   const refs = touched.filter((ref) => isPublishedCollection(connection, ref.collection));
   const texts = await publishedTexts(state, connection, refs);
-  const before = texts.includes(undefined) ? await readStateAt(services, connection.id, base) : state;
+  const before = texts.includes(undefined)
+    ? (base.state ?? (await readStateAt(services, connection.id, base.revision)))
+    : state;
   if (!before) return undefined;
 
   const pointer = (...path: string[]): string =>
@@ -50,7 +58,7 @@ export async function deltaArchive(
   services: Services,
   edition: Edition,
   part: BundlePart,
-  base: number,
+  base: DeltaBase,
 ): Promise<Buffer> {
   const operations = await operationsSince(services, edition, part, base);
   if (!operations?.length) return snapshotArchive(edition, part);

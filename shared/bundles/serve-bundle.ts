@@ -71,11 +71,13 @@ export async function serveBundle(
     services.clock.now() + Math.min(MAX_WAIT_SECONDS, Number(/\bwait=(\d+)/.exec(prefer)?.[1] ?? 0)) * SECOND;
   const held = await heldEtags(services, request, connection.id);
   let edition = await readEdition(services, connection);
+  let heldEdition: Edition | undefined;
   for (;;) {
     const current = held.find(({ own }) => own === etagOf(edition, part));
     if (!current) break;
     if (services.clock.now() >= until)
       return { status: 304, headers: { etag: current.sent, 'content-type': BUNDLE_CONTENT_TYPE } };
+    heldEdition = edition;
     edition = await nextEdition(services, edition, until);
   }
 
@@ -88,7 +90,8 @@ export async function serveBundle(
       ? revisionOf(only.own, edition, part)
       : undefined;
   if (base !== undefined && !(await hasDeltaFailed(services, connection.id, base))) {
-    const build = (): Promise<Buffer> => deltaArchive(services, edition, part, base);
+    const build = (): Promise<Buffer> =>
+      deltaArchive(services, edition, part, { revision: base, state: heldEdition?.state });
     return deliver(services, { ...common, name: `delta-${base}-${etag}`, estimatedSize: 0, build });
   }
   const isTiny = part === 'metadata' || edition.connection.deletedAt !== undefined;

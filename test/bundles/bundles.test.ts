@@ -1,7 +1,7 @@
 import { buffer } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
 import { extract } from 'tar-stream';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { oktaUserId } from '../../local/doubles/okta/shapes.ts';
 import { oktaWorld, postHook } from '../support/okta-world.ts';
 
@@ -143,6 +143,17 @@ describe('long polling', () => {
     await postHook(api, connection, org, org.deactivateUser('bo'));
     start = clock.now();
     expect([(await pull('', first, headers)).status, clock.now() - start]).toEqual([200, 100]);
+  });
+
+  it('makes the delta from the state that it was holding', async () => {
+    const { pull, api, connection, org } = await bundleWorld();
+    const first = await pull('?deltas=true');
+    const query = vi.spyOn(api.services.table, 'query');
+    await postHook(api, connection, org, org.deactivateUser('bo'));
+    const { files } = await pull('?deltas=true', first, { prefer: 'modes=snapshot,delta;wait=10' });
+    const removals = files['patch.json'].data.filter(({ op }) => op === 'remove');
+    expect(removals).toEqual([{ op: 'remove', path: `/${ROOT}/users/bo` }]);
+    expect(query.mock.calls.filter(([partition, range]) => partition.startsWith('base#') && range.before)).toEqual([]);
   });
 });
 
