@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../../shared/time.ts';
 import { type Figure, medianOf, type Options, percentile, withCommas } from '../figure.ts';
 import { helper, type Opa, stoppedAtEnd } from '../support/peers.ts';
-import { until } from '../support/pipwell.ts';
+import { send, until } from '../support/pipwell.ts';
 import {
   decide,
   duringSyncs,
@@ -18,6 +18,7 @@ const SMALL_DIRECTORY = 1000;
 const LIMIT_MS = SECOND;
 /** The first ones start the functions, and are reported apart. */
 const WARM_UPS = 3;
+const LAST_REPEAT_MS = 62 * SECOND;
 const BURST = 200;
 /** The first of a pair finds the group of everybody free to go out, and the second has to wait for its next turn. */
 const PAIRS = { count: 3, gapsMs: [SECOND, 15 * SECOND] };
@@ -47,23 +48,14 @@ async function throughOpal<T>(
   const rig = await startRig(cleanup, users, assemblyDir);
   const { startOpal } = await helper('opal');
   const opal = cleanup.use(stoppedAtEnd(await startOpal(rig.pipwell)));
+  // The first announcement is a whole load, and so is its repeat. Before the client connects, they do not add to its own.
+  await rig.pipwell.call('POST', `/connections/${rig.connection.id}/publish-to-policy-bridge`);
+  await sleep(LAST_REPEAT_MS);
   const opa = await startEngine(cleanup, rig);
-  await opal.addClient(opa);
+  const client = await opal.addClient(opa);
   await untilLoaded(opa);
-  // The first announcement is a whole load. Once the client has reported that, it is idle and is sent no other.
-  const path = `/connections/${rig.connection.id}`;
-  await rig.pipwell.call('POST', `${path}/publish-to-policy-bridge`);
-  await until(
-    "the client's report",
-    async () => {
-      const { body } = await rig.pipwell.call<{ delivered_revision: number | null }>(
-        'GET',
-        `${path}/policy-bridge-status`,
-      );
-      return body.delivered_revision !== null;
-    },
-    SECOND,
-  );
+  // The client hashes the document after it has stored it, and answers only once that is done.
+  await send('GET', `${client.url}/openapi.json`);
   return await measure(rig, opa);
 }
 

@@ -12,7 +12,7 @@ interface Helpers {
   opa: { startOpa(options: { policies: Record<string, string>; config?: object }): Promise<Opa> };
   opal: {
     startOpal(api: { call(method: string, path: string, body?: object): Promise<Reply<unknown>> }): Promise<{
-      addClient(opa: Opa): Promise<unknown>;
+      addClient(opa: Opa): Promise<{ url: string }>;
       stop(): Promise<void>;
     }>;
   };

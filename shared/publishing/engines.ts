@@ -9,6 +9,10 @@ const SILENCE = HOUR;
 /** Engines report far more often than anything changes. */
 const RENEW_AFTER = 5 * MINUTE;
 
+export interface FailedRecord extends RecordRef {
+  isResent?: boolean;
+}
+
 /** What one engine last said of one connection. */
 export interface Engine {
   /** OPA's own id; for OPAL, whose reports name no client, the address that they come from. */
@@ -18,10 +22,8 @@ export interface Engine {
   revision?: number;
   /** The newest that it has reported. `revision` follows once no record is outstanding. */
   reportedRevision?: number;
-  /** The revision of the last whole load that it reported. No record update vouches for one that it missed. */
-  loadedRevision?: number;
-  /** Those that it could not fetch or save, and has not reported since. */
-  failedRecords?: RecordRef[];
+  /** Those that it could not fetch or save, and still lacks. */
+  failedRecords?: FailedRecord[];
   /** Set until it has made up for what failed. */
   isFailing?: boolean;
   /** Set from a failed probe or load until the next whole load: record updates do not make up for one. */

@@ -87,7 +87,9 @@ export class Entries {
 
   /** Changes nothing, but fails on an engine that has had no whole load, and the client reports that. */
   probe(): BridgeEntry {
-    return this.#patch(['_meta'], [{ op: 'replace', path: '/ping', value: 0 }]);
+    // Not on the topic of partial updates: a client that hears no whole load would ask for one for ever.
+    const topics = topicsOf(this.#connection, this.#setting);
+    return { ...this.#patch(['_meta'], [{ op: 'replace', path: '/ping', value: 0 }]), topics };
   }
 
   #destination(path: string[]): string {

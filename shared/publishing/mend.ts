@@ -31,7 +31,13 @@ export async function reload(services: Services, connectionId: number): Promise<
   const channel = await openChannel(services, connectionId);
   if (!channel) return;
   const gap = isLarge(channel.edition) ? RELOAD_GAP.large : RELOAD_GAP.small;
-  if (await claimIfDue(services, connectionId, 'reloadedAt', gap)) await sendWhole(services, channel);
+  if (!(await claimIfDue(services, connectionId, 'reloadedAt', gap))) return;
+  let isSent = false;
+  try {
+    isSent = (await sendWhole(services, channel)).status === 'published';
+  } finally {
+    if (!isSent) await changeOutbox(services, connectionId, () => ({ reloadedAt: channel.outbox.reloadedAt }));
+  }
 }
 
 /** Names the records that clients could not fetch or save, and the metadata. */

@@ -3,7 +3,6 @@ import { perStore } from '../per-store.ts';
 import type { Services } from '../platform/ports.ts';
 import { Turns } from '../turns.ts';
 import { type Channel, isLarge, openChannel } from './channel.ts';
-import { type Engine, listEngines } from './engines.ts';
 import { recordPlan, separateLargeGroups } from './large-groups.ts';
 import { type RepeatClaim, readOutbox } from './outbox.ts';
 import { claimRepeat, closeClaim, isClaimedByAnother } from './repeat-claims.ts';
@@ -27,14 +26,8 @@ export async function queueRepeats(services: Services, { edition, outbox }: Chan
   );
 }
 
-/** A large document is loaded again only if some client has not reported loading it. */
+/** Whatever clients have reported: of those behind one address, one's report would speak for all. */
 async function repeatWhole(services: Services, { bridge, edition }: Channel, message: Repeat): Promise<void> {
-  if (isLarge(edition)) {
-    const clients = (await listEngines(services, edition.connection.id)).filter((engine) => engine.channel === 'opal');
-    const hasIt = ({ loadedRevision = -1, lacksLoad }: Engine): boolean =>
-      loadedRevision >= message.through && !lacksLoad;
-    if (clients.length > 0 && clients.every(hasIt)) return;
-  }
   const error = await sendUpdate(services, bridge, edition, await wholeUpdate(services, bridge, edition));
   if (error) await retryRepeat(services, message);
 }

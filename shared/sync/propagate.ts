@@ -34,16 +34,17 @@ export async function propagate(
   definition: Definition,
   revisions: (Revision | undefined)[],
 ): Promise<JoinReport | undefined> {
-  const joined = await join(services, connection, definition);
-  const committed = [...revisions, joined?.revision].filter((revision) => revision !== undefined);
-  for (const { number, cause } of committed) {
-    services.log.info('Committed', { connection_id: connection.id, revision: number, cause });
-  }
+  const committed = revisions.filter((revision) => revision !== undefined);
   try {
+    const joined = await join(services, connection, definition);
+    if (joined?.revision) committed.push(joined.revision);
+    for (const { number, cause } of committed) {
+      services.log.info('Committed', { connection_id: connection.id, revision: number, cause });
+    }
     await announce(services, connection.id);
+    return joined?.report;
   } finally {
-    // The outbox makes up for a failed announcement, but a retry would find no change to tell of.
+    // Upkeep makes up for a failed join or announcement, but a retry would find no change to tell of.
     await tellOthers(services, connection, committed);
   }
-  return joined?.report;
 }

@@ -114,6 +114,35 @@ describe('announcing', () => {
     expect(held()).toEqual(await data());
   });
 
+  it("does not take another client's success at the same address for the mending of a failed record", async () => {
+    const { api, bridge, hook, org, status } = await bridgedWorld();
+    await hook(org.deactivateUser('ana'));
+    const [update] = bridge.updates.splice(0);
+    await bridge.apply(update, ({ dst_path }) => dst_path.endsWith('/users/ana'));
+    await bridge.apply(update);
+    expect((await status()).engines).toMatchObject([{ status: 'failing', revision: 1 }]);
+    await api.tick();
+    await bridge.deliver();
+    await api.drain();
+    expect(paths(bridge.updates)).toContain('PUT /users/ana');
+    await bridge.deliver();
+    expect((await status()).engines).toMatchObject([{ status: 'current', revision: 2 }]);
+  });
+
+  it('does not count a reload that the bridge refused, and probes only those who hear reloads', async () => {
+    const { api, bridge, held, data } = await bridgedWorld();
+    bridge.engine.data = {};
+    for (const isRefused of [true, false]) {
+      await api.tick();
+      expect(JSON.stringify(bridge.updates)).not.toContain(':incremental');
+      await bridge.deliver();
+      if (isRefused) bridge.inject({ reply: { status: 503, json: {} } });
+      await api.drain();
+    }
+    await bridge.deliver();
+    expect(held()).toEqual(await data());
+  });
+
   it('reloads a client that failed very many records', async () => {
     const { api, bridge, sync, org, held, data } = await bridgedWorld({ generate: { users: 1500 } });
     for (let index = 0; index < 110; index++) org.updateUser(oktaUserId(index), { title: 'Lead' });

@@ -54,33 +54,15 @@ it('spreads long repeats over seconds, one behind the other, each delivered with
   expect(held()).toEqual(await data());
 });
 
-it('repeats a large load only for a client that failed it, whatever that client reported since', async () => {
+it('repeats a large load once, whatever a client at the same address has reported', async () => {
   const { api, call, bridge, hook, org } = await bridgedWorld({ fill: largeOrg });
-  async function loadsAfter(saved) {
-    await call('POST', '/publish-to-policy-bridge');
-    const [{ id, entries, callback }] = bridge.updates.splice(0);
-    const [[url, { headers }]] = callback.callbacks;
-    await api.call('POST', url, { update_id: id, reports: [{ entry: entries[0], saved }] }, { key: null, headers });
-    // As when another reload went out in the last ten minutes.
-    const { queues } = api.services;
-    queues.messages.splice(0, Infinity, ...queues.messages.filter(({ message }) => message.type !== 'reload'));
-    await hook(org.updateUser('u0', { department: String(saved) }));
-    await bridge.deliver();
-    await api.drain({ advance: 2 * MINUTE });
-    return paths(bridge.updates.splice(0)).filter((path) => path === 'PUT ').length;
-  }
-  expect([await loadsAfter(true), await loadsAfter(false)]).toEqual([0, 1]);
-});
-
-it('repeats a large load that a client never heard of, though it has reported later changes', async () => {
-  const { api, call, bridge, hook, org } = await bridgedWorld({ fill: largeOrg });
-  await hook(org.updateUser('u1', { department: 'Before' }));
   await call('POST', '/publish-to-policy-bridge');
-  bridge.updates.length = 0;
   await hook(org.updateUser('u0', { department: 'After' }));
   await bridge.deliver();
+  await api.drain({ advance: 50 * SECOND });
+  expect(paths(bridge.updates.splice(0))).not.toContain('PUT ');
   await api.drain({ advance: 2 * MINUTE });
-  expect(paths(bridge.updates)).toContain('PUT ');
+  expect(paths(bridge.updates).filter((path) => path === 'PUT ')).toHaveLength(1);
 });
 
 it('repeats a burst of over 1,000 records by their keys', async () => {

@@ -76,9 +76,10 @@ export async function startOpal(api, { auth = false } = {}) {
       server = await startServer();
     },
     async addClient(opa, clientEnv = {}) {
+      const clientPort = await freePort();
       const client = await startUvicorn(
         'opal_client.main:app',
-        await freePort(),
+        clientPort,
         folder,
         {
           OPAL_SERVER_URL: url,
@@ -95,7 +96,7 @@ export async function startOpal(api, { auth = false } = {}) {
       await eventually(() => {
         if (!client.output().includes('Connected to server')) throw new Error(`Not connected:\n${client.output()}`);
       });
-      return client;
+      return { ...client, url: `http://127.0.0.1:${clientPort}` };
     },
     async stop() {
       await Promise.all([server, ...clients].map((peer) => peer.stop()));
