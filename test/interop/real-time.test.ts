@@ -96,7 +96,7 @@ it('takes 200 webhooks at once', async () => {
 });
 
 it('converges though webhooks and announcements are lost, doubled and reordered', async () => {
-  const { org, connection, hook } = sources.random;
+  const { org, connection, hook, status } = sources.random;
   const fates = await fc.sample(fc.constantFrom('arrives', 'twice', 'late', 'lost'), { seed: 7, numRuns: 400 });
   /** Stands between a sender and its receiver. What is late goes after the next one. */
   const unreliable = (deliver) => {
@@ -118,8 +118,10 @@ it('converges though webhooks and announcements are lost, doubled and reordered'
       return { json: {} };
     }),
   );
+  const { last_published_at } = await status();
   await stack.call('PUT', '/settings/policy-bridge', { url: proxy.url });
   onTestFinished(() => stack.call('PUT', '/settings/policy-bridge', { url: opal.url }));
+  await eventually(async () => expect((await status()).last_published_at).not.toBe(last_published_at));
 
   const [change, send] = [orgChanger(org), unreliable(hook)];
   for (const [index, one] of (await fc.sample(orgChange, { seed: 7, numRuns: 40 })).entries()) {
