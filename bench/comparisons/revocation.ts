@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../../shared/time.ts';
-import { type Figure, medianOf, type Options, percentile, withCommas } from '../figure.ts';
+import { type Figure, type Options, percentile, withCommas } from '../figure.ts';
 import { helper, type Opa, stoppedAtEnd } from '../support/peers.ts';
 import { send, until } from '../support/pipwell.ts';
 import {
@@ -20,8 +20,8 @@ const LIMIT_MS = SECOND;
 const WARM_UPS = 3;
 const LAST_REPEAT_MS = 62 * SECOND;
 const BURST = 200;
-/** The first of a pair finds the group of everybody free to go out, and the second has to wait for its next turn. */
-const PAIRS = { count: 3, gapsMs: [SECOND, 15 * SECOND] };
+/** By then the group of everybody has gone out for the last repeat of the warm-up, and its next turn has come. */
+const GROUP_FREE_MS = 90 * SECOND;
 
 async function warmUp(rig: Rig, opa: Opa): Promise<number> {
   return Math.round(Math.max(...(await revokeInTurn(rig, opa, WARM_UPS))));
@@ -61,14 +61,11 @@ async function throughOpal<T>(
 
 /** By a rule that reads nothing but the members of the group of everybody. */
 async function byMembers(rig: Rig, opa: Opa): Promise<Figure[]> {
-  const { count, gapsMs } = PAIRS;
-  await sleep(Math.max(...gapsMs));
-  const times = await revokeInTurn(rig, opa, count * gapsMs.length, { rule: 'is_listed', gapsMs });
-  return ['a lone leaver', 'one a second behind'].map((who, place) => ({
-    ...medianOf(
-      `Revocation, OPAL, by the largest group's members, ${who}`,
-      times.filter((_, turn) => turn % 2 === place),
-    ),
+  await sleep(GROUP_FREE_MS);
+  const times = await revokeInTurn(rig, opa, 2, { rule: 'is_listed', gapsMs: [SECOND] });
+  return ['a lone leaver', 'one a second behind'].map((who, turn) => ({
+    what: `Revocation, OPAL, by the largest group's members, ${who}`,
+    value: Math.round(times[turn] ?? Number.NaN),
     unit: 'ms',
   }));
 }

@@ -14,8 +14,8 @@ import type { Edition } from './edition.ts';
 import { changeOutbox, type Outbox, type WaitingGroup } from './outbox.ts';
 
 const LARGE_GROUP_MEMBERS = 10_000;
-/** About twenty times what a member costs a client. */
-const PAUSE_PER_MEMBER = (5 * SECOND) / 100_000;
+/** Leaves large groups about a hundredth of a client's time. */
+const PAUSE_PER_MEMBER = (20 * SECOND) / 100_000;
 /** Short enough that a waiting group has gone out before its repeat is due. */
 const MAX_PAUSE = 20 * SECOND;
 /** While changes keep coming, the next one takes the groups along, so that they go out just behind a user. */

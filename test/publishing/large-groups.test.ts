@@ -7,7 +7,7 @@ import { before, postHook } from '../support/okta-world.ts';
 
 const EVERYONE = `PUT /groups/${oktaGroupId(0)}`;
 
-/** Only the group of everybody is large, and its turns are 0.6 s apart. */
+/** Only the group of everybody is large, and its turns are 2.4 s apart. */
 async function largeWorld() {
   const world = await bridgedWorld({ generate: { users: 12_000 } });
   const { org, hook, bridge, held, call } = world;
@@ -15,6 +15,10 @@ async function largeWorld() {
     ...world,
     leave: (user) => hook(org.deactivateUser(oktaUserId(user))),
     timesNamed: () => paths(bridge.updates).filter((path) => path === EVERYONE).length,
+    dropRepeats() {
+      const { messages } = world.api.services.queues;
+      messages.splice(0, Infinity, ...messages.filter(({ message }) => message.type !== 'repeat'));
+    },
     async expectCurrent() {
       await bridge.deliver();
       const { members } = (await call('GET', `/records/groups/${oktaGroupId(0)}`)).body;
@@ -24,7 +28,7 @@ async function largeWorld() {
 }
 
 it('sends a large group at once, then merges the changes close behind, which hold up no other record', async () => {
-  const { api, bridge, leave, timesNamed, held, data, status } = await largeWorld();
+  const { api, bridge, leave, timesNamed, held, data, status, dropRepeats } = await largeWorld();
   await leave(0);
   expect(paths(bridge.updates).slice(-2)).toEqual([EVERYONE, 'PUT /metadata']);
   await bridge.deliver();
@@ -37,7 +41,8 @@ it('sends a large group at once, then merges the changes close behind, which hol
   expect(await status()).toMatchObject({ newest_revision: 22, last_published_revision: 2, delivered_revision: 2 });
   expect(api.services.queues.messages.filter(({ message }) => message.type === 'announce')).toHaveLength(1);
 
-  await api.drain({ advance: 3 * SECOND });
+  dropRepeats();
+  await api.drain({ advance: 5 * SECOND });
   expect(paths(bridge.updates)).toEqual([EVERYONE, 'PUT /metadata']);
   await bridge.deliver();
   expect(held()).toEqual(await data());
@@ -45,15 +50,16 @@ it('sends a large group at once, then merges the changes close behind, which hol
 });
 
 it('lets the next change take a waiting group along once it is its turn', async () => {
-  const { api, org, hook, clock, bridge, leave, timesNamed, expectCurrent } = await largeWorld();
+  const { api, org, hook, clock, bridge, leave, timesNamed, expectCurrent, dropRepeats } = await largeWorld();
   await leave(0);
   await bridge.deliver();
   await leave(1);
-  clock.advance(SECOND);
+  clock.advance(3 * SECOND);
   await hook(org.updateUser(oktaUserId(2), { title: 'Lead' }));
   expect(timesNamed()).toBe(1);
   await expectCurrent();
-  await api.drain({ advance: 3 * SECOND });
+  dropRepeats();
+  await api.drain({ advance: 5 * SECOND });
   expect(bridge.updates).toEqual([]);
 });
 
@@ -97,7 +103,7 @@ it('gives the turn to one of the instances that announce at once', async () => {
   );
   expect(timesNamed()).toBe(1);
   await bridge.deliver();
-  await api.drain({ advance: 3 * SECOND });
+  await api.drain({ advance: 5 * SECOND });
   await expectCurrent();
 });
 
@@ -117,9 +123,9 @@ it('keeps a group waiting that changed while it was being sent', async () => {
       await runMessage({ ...api.services, table: { ...table } }, queues.messages.pop());
     },
   );
-  api.services.clock.advance(SECOND);
+  api.services.clock.advance(3 * SECOND);
   await leave(2);
-  await api.drain({ advance: 4 * SECOND });
+  await api.drain({ advance: 5 * SECOND });
   await expectCurrent();
 });
 
