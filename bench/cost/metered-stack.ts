@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PurgeQueueCommand, SendMessageCommand, type SendMessageCommandInput, SQSClient } from '@aws-sdk/client-sqs';
 import type { LocalFunction } from '../../local/lambda/local-function.ts';
+import { SECOND } from '../../shared/time.ts';
 import { repeated } from '../figure.ts';
 import { actAsClient, type Bridge, startBridge } from '../support/bridge.ts';
 import { type Pipwell, startPipwell } from '../support/pipwell.ts';
@@ -62,6 +63,8 @@ export async function startMeteredStack(
     const message = delayed.shift();
     if (!message) return;
     await sqs.send(new PurgeQueueCommand({ QueueUrl: message.QueueUrl }));
+    // Hurried, a large group would find that its turn has not come, and go uncounted.
+    if (message.MessageBody?.includes('"type":"announce"')) await sleep((message.DelaySeconds ?? 0) * SECOND);
     await sqs.send(new SendMessageCommand({ ...message, DelaySeconds: 0 }));
   }
 
