@@ -2,6 +2,7 @@ import * as z from 'zod';
 import type { Services } from './platform/ports.ts';
 
 // A message only says where to look. The work itself is in DynamoDB, so a lost or doubled message costs only time.
+// Repeats are the exception: they are a second chance, and nothing makes up for a lost one.
 
 const connectionId = z.int();
 /** How often the bridge has refused this repeat. */

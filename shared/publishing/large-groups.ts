@@ -11,7 +11,7 @@ import type { Services } from '../platform/ports.ts';
 import { MINUTE, SECOND } from '../time.ts';
 import type { Channel } from './channel.ts';
 import type { Edition } from './edition.ts';
-import { changeOutbox, type Outbox, type WaitingGroup } from './outbox.ts';
+import { changeOutbox, claimIfDue, type Outbox, type WaitingGroup } from './outbox.ts';
 
 const LARGE_GROUP_MEMBERS = 10_000;
 /** Leaves large groups about a hundredth of a client's time. */
@@ -58,12 +58,8 @@ async function takeTurn(services: Services, { edition, outbox }: Channel, ids: s
   if (ids.length === 0 || !isDue(outbox)) return false;
   const sizes = await largeGroupSizes(services, edition);
   const members = ids.reduce((sum, id) => sum + (sizes.get(id) ?? 0), 0);
-  let isTaken = false;
-  await changeOutbox(services, edition.connection.id, (current) => {
-    isTaken = isDue(current);
-    return isTaken ? { nextGroupTurn: now + Math.min(MAX_PAUSE, Math.round(members * PAUSE_PER_MEMBER)) } : undefined;
-  });
-  return isTaken;
+  const nextGroupTurn = now + Math.min(MAX_PAUSE, Math.round(members * PAUSE_PER_MEMBER));
+  return claimIfDue(services, edition.connection.id, isDue, { nextGroupTurn });
 }
 
 /**

@@ -6,32 +6,27 @@ import { MINUTE, SECOND } from '../time.ts';
 import { sendWhole } from './announce.ts';
 import { isLarge, openChannel } from './channel.ts';
 import { listEngines } from './engines.ts';
-import { changeOutbox } from './outbox.ts';
+import { changeOutbox, claimIfDue } from './outbox.ts';
 import { RECORDS_A_SECOND, repeatInParts } from './repeat-parts.ts';
 
 const RELOAD_GAP = { small: 30 * SECOND, large: 10 * MINUTE };
 const RESEND_GAP = 30 * SECOND;
 
-async function claimIfDue(
+function claimAfterGap(
   services: Services,
   connectionId: number,
   field: 'reloadedAt' | 'resentAt',
   gap: number,
 ): Promise<boolean> {
   const now = services.clock.now();
-  let isDue = false;
-  await changeOutbox(services, connectionId, (outbox) => {
-    isDue = now - (outbox[field] ?? 0) >= gap;
-    return isDue ? { [field]: now } : undefined;
-  });
-  return isDue;
+  return claimIfDue(services, connectionId, (outbox) => now - (outbox[field] ?? 0) >= gap, { [field]: now });
 }
 
 export async function reload(services: Services, connectionId: number): Promise<void> {
   const channel = await openChannel(services, connectionId);
   if (!channel) return;
   const gap = isLarge(channel.edition) ? RELOAD_GAP.large : RELOAD_GAP.small;
-  if (!(await claimIfDue(services, connectionId, 'reloadedAt', gap))) return;
+  if (!(await claimAfterGap(services, connectionId, 'reloadedAt', gap))) return;
   let isSent = false;
   try {
     isSent = (await sendWhole(services, channel)).status === 'published';
@@ -44,7 +39,7 @@ export async function reload(services: Services, connectionId: number): Promise<
 export async function resendFailed(services: Services, connectionId: number): Promise<void> {
   const channel = await openChannel(services, connectionId);
   const accepted = channel?.outbox.accepted;
-  if (!accepted || !(await claimIfDue(services, connectionId, 'resentAt', RESEND_GAP))) return;
+  if (!accepted || !(await claimAfterGap(services, connectionId, 'resentAt', RESEND_GAP))) return;
   const failed = uniqueRefs(
     (await listEngines(services, connectionId)).flatMap((engine) => engine.failedRecords ?? []),
   );

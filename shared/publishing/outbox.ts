@@ -72,3 +72,18 @@ export async function changeOutbox(
     return fields && { ...outbox, ...fields };
   });
 }
+
+/** Sets the fields if `isDue`, and says whether it did. Of callers at one moment, only the first finds it due. */
+export async function claimIfDue(
+  services: Services,
+  connectionId: number,
+  isDue: (outbox: Outbox) => boolean,
+  fields: Partial<Outbox>,
+): Promise<boolean> {
+  let isClaimed = false;
+  await changeOutbox(services, connectionId, (outbox) => {
+    isClaimed = isDue(outbox);
+    return isClaimed ? fields : undefined;
+  });
+  return isClaimed;
+}
