@@ -10,7 +10,13 @@ export async function startMariaDb() {
   const folder = await serverFolder('mysql', 'DNS:localhost');
   const socket = join(folder.path, 'socket');
   const port = await freePort();
-  const storage = ['--no-defaults', `--datadir=${join(folder.path, 'data')}`, '--innodb-log-file-size=8M'];
+  const storage = [
+    '--no-defaults',
+    `--datadir=${join(folder.path, 'data')}`,
+    // A server that starts deletes every temporary table in this folder, also those of another server.
+    `--tmpdir=${folder.path}`,
+    '--innodb-log-file-size=8M',
+  ];
   const initialize = ['--auth-root-authentication-method=normal', '--skip-test-db', '--skip-name-resolve'];
   await runProgram(...folder.asOwner('mariadb-install-db', [...storage, ...initialize]));
 

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { mysqlConnector as connector } from '../../../shared/connectors/mysql/connector.ts';
 import { startMariaDb } from '../../support/mariadb.ts';
@@ -19,6 +20,11 @@ databaseCases({
   server: () => server,
   quote: (name) => `\`${name.replaceAll('`', '``')}\``,
   slowView: 'SELECT max(crc32(seq)) AS id FROM seq_1_to_9000000000',
+});
+
+test("the server's temporary tables are where no other server that starts can delete them", async () => {
+  const { run } = await server.createDatabase('');
+  expect(await run('SELECT @@tmpdir')).toContain(`${tmpdir()}/pipwell-mysql-`);
 });
 
 test('every type comes out exact, in any time zone', async () => {
