@@ -5,7 +5,7 @@ import { readState } from '../../shared/ledger/state.ts';
 import { documentText } from '../../shared/publishing/documents.ts';
 import { DAY, HOUR, timestamp } from '../../shared/time.ts';
 import { memoryApi } from '../support/memory-api.ts';
-import { memoryServices } from '../support/memory-services.ts';
+import { anotherInstance, memoryServices } from '../support/memory-services.ts';
 import { before, oktaWorld } from '../support/okta-world.ts';
 
 const IDS = Array.from({ length: 20 }, (_, index) => `u${index}`);
@@ -15,7 +15,7 @@ async function largeRecords() {
   const fill = (org) => IDS.map((id) => org.createUser({ id, profile: { department: 'x'.repeat(3000) } }));
   const world = await oktaWorld({ fill, api: memoryApi(memoryServices({ retentionDays: 10 })) });
   const { services } = world.api;
-  const coldServices = () => ({ ...services, table: { ...services.table }, blobs: { ...services.blobs } });
+  const coldServices = () => anotherInstance(services);
   const numbersIn = async (kind) =>
     (await services.table.query(`${kind}#${world.id}`)).map(({ value }) => value.number);
   return {

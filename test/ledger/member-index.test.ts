@@ -8,10 +8,8 @@ import { revisionKey } from '../../shared/ledger/revision.ts';
 import { readState } from '../../shared/ledger/state.ts';
 import { DAY } from '../../shared/time.ts';
 import { memoryApi } from '../support/memory-api.ts';
-import { memoryServices } from '../support/memory-services.ts';
+import { anotherInstance, memoryServices } from '../support/memory-services.ts';
 import { oktaWorld } from '../support/okta-world.ts';
-
-const cold = (services) => ({ ...services, table: { ...services.table }, blobs: { ...services.blobs } });
 
 /** Few users, with so much text that a scan of them counts as slow. */
 const user = (id, memberOf, record = { text: 'x'.repeat(1_100_000) }) => toLine({ id, notes: { memberOf }, record });
@@ -37,7 +35,7 @@ async function ledger() {
       user('gone', ['all'], null),
     ],
   });
-  return { services, write, state: () => readState(cold(services), 1) };
+  return { services, write, state: () => readState(anotherInstance(services), 1) };
 }
 
 it('gives the members that a scan gives, through nested groups and under later changes', async () => {
@@ -84,7 +82,7 @@ it("spares a new instance the users' shards, also after housekeeping", async () 
   clock.advance(2 * DAY);
   await api.tick();
 
-  const instance = memoryApi(cold(api.services));
+  const instance = memoryApi(anotherInstance(api.services));
   const get = vi.spyOn(instance.services.blobs, 'get');
   const { members } = (await instance.call('GET', `/connections/${id}/records/groups/${oktaGroupId(0)}`)).body;
   expect(members).toHaveLength(9999);

@@ -5,19 +5,20 @@ import { oktaGroupId, oktaUserId } from '../../local/doubles/okta/shapes.ts';
 import { tick } from '../../shared/sync/scheduler.ts';
 import { MINUTE } from '../../shared/time.ts';
 import { memoryApi, runMessage } from '../support/memory-api.ts';
+import { anotherInstance } from '../support/memory-services.ts';
 import { before, oktaWorld, postHook } from '../support/okta-world.ts';
 
 /** Another instance of the functions: the same stores, and caches of its own. Its waits leave the clock alone. */
-function anotherInstance({ services }) {
+function anotherApi({ services }) {
   const clock = { ...services.clock, sleep: () => nextTurn() };
-  return memoryApi({ ...services, clock, table: { ...services.table }, blobs: { ...services.blobs } });
+  return memoryApi({ ...anotherInstance(services), clock });
 }
 
 it('builds a revision once for 100 engines, on whichever instances they land', async () => {
   const { api, id, sync } = await oktaWorld({ generate: { users: 2500 } });
   await sync();
   const put = vi.spyOn(api.services.blobs, 'put');
-  const instances = Array.from({ length: 10 }, () => anotherInstance(api));
+  const instances = Array.from({ length: 10 }, () => anotherApi(api));
 
   const replies = await Promise.all(
     Array.from({ length: 100 }, (_, engine) => instances[engine % 10].call('GET', `/connections/${id}/bundle.tar.gz`)),
@@ -45,7 +46,7 @@ it.each([100, 2500])('asks the source twice and writes one small revision for a 
 it("downloads a leaver's stored record while it waits for the source", async () => {
   const { api, okta, connection, org, sync } = await oktaWorld({ generate: { users: 300 } });
   await sync();
-  const worker = anotherInstance(api);
+  const worker = anotherApi(api);
   okta.requests.length = 0;
   let requestsBefore;
   before(
@@ -101,7 +102,7 @@ it("serves a group's members after later changes without reading the stored user
   org.createUser({ id: '00a-sorts-first', groups: [team] });
   await hook(org.events.at(-1), org.deactivateUser(leaver), org.removeMember(team, mover), org.deleteUser(deleted));
 
-  const engine = anotherInstance(api);
+  const engine = anotherApi(api);
   const get = vi.spyOn(engine.services.blobs, 'get');
   for (const group of [everyone, team]) expect(await membersIn(engine, group)).toEqual(atSource(group));
   expect(get).not.toHaveBeenCalled();

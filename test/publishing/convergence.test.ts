@@ -5,6 +5,7 @@ import { estimateGroupSizes } from '../../shared/ledger/group-sizes.ts';
 import { MINUTE } from '../../shared/time.ts';
 import { startBridgeDouble } from '../support/bridge-double.ts';
 import { runMessage } from '../support/memory-api.ts';
+import { anotherInstance } from '../support/memory-services.ts';
 import { oktaWorld, postHook } from '../support/okta-world.ts';
 import { factsIn, fillOrg, NO_GUARD, orgChange, orgChanger, truthOf } from '../support/org-changes.ts';
 
@@ -51,7 +52,7 @@ async function play(steps, { hasLargeGroups, loses }) {
     };
   }
   // Each keeps its caches from one message to the next, and so falls behind the others.
-  const instances = [0, 1, 2].map(() => ({ ...api.services, table: { ...api.services.table } }));
+  const instances = [0, 1, 2].map(() => anotherInstance(api.services));
 
   for (const { hook, work = [], isDoubled, update, fate, sync, wait = 100, refusal, ...rest } of steps) {
     clock.advance(wait);

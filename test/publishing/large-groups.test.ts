@@ -3,6 +3,7 @@ import { oktaGroupId, oktaUserId } from '../../local/doubles/okta/shapes.ts';
 import { MINUTE, SECOND } from '../../shared/time.ts';
 import { bridgedWorld, paths } from '../support/bridged-world.ts';
 import { runMessage } from '../support/memory-api.ts';
+import { anotherInstance } from '../support/memory-services.ts';
 import { before, postHook } from '../support/okta-world.ts';
 
 const EVERYONE = `PUT /groups/${oktaGroupId(0)}`;
@@ -99,7 +100,7 @@ it('gives the turn to one of the instances that announce at once', async () => {
   await Promise.all(
     api.services.queues.messages
       .splice(0)
-      .map((message) => runMessage({ ...api.services, clock, table: { ...api.services.table } }, message)),
+      .map((message) => runMessage({ ...anotherInstance(api.services), clock }, message)),
   );
   expect(timesNamed()).toBe(1);
   await bridge.deliver();
@@ -109,7 +110,7 @@ it('gives the turn to one of the instances that announce at once', async () => {
 
 it('keeps a group waiting that changed while it was being sent', async () => {
   const { api, org, connection, bridge, leave, expectCurrent } = await largeWorld();
-  const { queues, table } = api.services;
+  const { queues } = api.services;
   await leave(0);
   await leave(1);
   // The repeat is queued once the bridge has the update, and before the outbox says so.
@@ -120,7 +121,7 @@ it('keeps a group waiting that changed while it was being sent', async () => {
     async () => {
       await bridge.deliver();
       await postHook(api, connection, org, org.deactivateUser(oktaUserId(3)));
-      await runMessage({ ...api.services, table: { ...table } }, queues.messages.pop());
+      await runMessage(anotherInstance(api.services), queues.messages.pop());
     },
   );
   api.services.clock.advance(3 * SECOND);

@@ -3,6 +3,7 @@ import { oktaUserId } from '../../local/doubles/okta/shapes.ts';
 import { MINUTE, SECOND } from '../../shared/time.ts';
 import { bridgedWorld, paths } from '../support/bridged-world.ts';
 import { runMessage } from '../support/memory-api.ts';
+import { anotherInstance } from '../support/memory-services.ts';
 import { before } from '../support/okta-world.ts';
 
 /** Over 4 MB in few records. */
@@ -106,9 +107,7 @@ it('says a burst again once, though many instances take its messages at the same
   const firstRepeats = api.services.queues.messages.splice(0).filter(({ delaySeconds }) => delaySeconds === 5);
   bridge.updates.length = 0;
   clock.advance(5 * SECOND);
-  await Promise.all(
-    firstRepeats.map((message) => runMessage({ ...api.services, table: { ...api.services.table } }, message)),
-  );
+  await Promise.all(firstRepeats.map((message) => runMessage(anotherInstance(api.services), message)));
   await api.drain({ advance: MINUTE });
   expect(paths(bridge.updates)).toHaveLength(26);
 });

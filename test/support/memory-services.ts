@@ -131,3 +131,8 @@ export function memoryServices({ now = Date.now(), ...settings } = {}) {
     },
   };
 }
+
+/** The same stores, as a process that has nothing cached sees them. */
+export function anotherInstance(services) {
+  return { ...services, table: { ...services.table }, blobs: { ...services.blobs } };
+}

@@ -2,6 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { MINUTE } from '../../shared/time.ts';
 import { runMessage } from '../support/memory-api.ts';
+import { anotherInstance } from '../support/memory-services.ts';
 import { before, oktaWorld, postHook } from '../support/okta-world.ts';
 
 const isRevision = (key) => key.partition.startsWith('revision#');
@@ -76,7 +77,7 @@ describe('two webhooks', () => {
     const world = await oktaWorld();
     await world.sync();
     const { services } = world.api;
-    const otherProcess = { ...services, table: { ...services.table } };
+    const otherProcess = anotherInstance(services);
     before(services.table, 'put', isRevision, async () => {
       await postHook(world.api, world.connection, world.org, world.org.deactivateUser('ana'));
       await runMessage(otherProcess, services.queues.messages.pop());
