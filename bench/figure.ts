@@ -11,7 +11,7 @@ export interface Options {
 export interface Measure {
   what: string;
   value: number;
-  /** Each run's value, where `value` is their median. */
+  /** Each run's own value, where there are several. */
   runs?: number[];
 }
 
@@ -32,6 +32,12 @@ export function percentile(values: number[], share: number): number {
 export function medianOf(what: string, runs: number[]): Measure {
   const [low, high] = [percentile(runs, 0.5), percentile(runs, 0.5 + 0.5 / runs.length)];
   return { what, value: Math.round((low + high) / 2), runs: runs.map(Math.round) };
+}
+
+/** Over the samples of all runs together, so that a bad run is not outvoted. */
+export function pooledPercentile(what: string, runs: number[][], share: number): Measure {
+  const of = (samples: number[]): number => Math.round(percentile(samples, share));
+  return { what, value: of(runs.flat()), runs: runs.length > 1 ? runs.map(of) : undefined };
 }
 
 /** What `limit` is a limit on. */

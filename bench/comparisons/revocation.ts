@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../../shared/time.ts';
-import { type Figure, type Options, percentile, withCommas } from '../figure.ts';
+import { type Figure, type Options, pooledPercentile, repeated, withCommas } from '../figure.ts';
 import { helper, type Opa, stoppedAtEnd } from '../support/peers.ts';
 import { send, until } from '../support/pipwell.ts';
 import {
@@ -27,11 +27,11 @@ async function warmUp(rig: Rig, opa: Opa): Promise<number> {
   return Math.round(Math.max(...(await revokeInTurn(rig, opa, WARM_UPS))));
 }
 
-function summary(what: string, times: number[]): [median: Figure, p99: Figure, slowest: Figure] {
+function summary(what: string, ...runs: number[][]): [median: Figure, p99: Figure, slowest: Figure] {
   return [
-    { what: `${what}, median`, value: Math.round(percentile(times, 0.5)), unit: 'ms' },
-    { what: `${what}, p99`, value: Math.round(percentile(times, 0.99)), unit: 'ms', limit: LIMIT_MS },
-    { what: `${what}, slowest`, value: Math.round(Math.max(...times)), unit: 'ms' },
+    { ...pooledPercentile(`${what}, median`, runs, 0.5), unit: 'ms' },
+    { ...pooledPercentile(`${what}, p99`, runs, 0.99), unit: 'ms', limit: LIMIT_MS },
+    { ...pooledPercentile(`${what}, slowest`, runs, 1), unit: 'ms' },
   ];
 }
 
@@ -70,26 +70,45 @@ async function byMembers(rig: Rig, opa: Opa): Promise<Figure[]> {
   }));
 }
 
-function ratio(p99: Figure, small: Figure): Figure {
-  return { ...p99, beside: { what: `${withCommas(SMALL_DIRECTORY)} users`, value: small.value }, limit: 1.5 };
+interface Visit {
+  slowestFirst: number;
+  quiet: number[];
+  syncing: number[];
 }
 
-export async function opalRevocation({ users, samples, assemblyDir }: Options): Promise<Figure[]> {
-  const small = await throughOpal(SMALL_DIRECTORY, assemblyDir, async (rig, opa) => {
-    await warmUp(rig, opa);
-    return summary(`Revocation, OPAL, ${withCommas(SMALL_DIRECTORY)} users`, await revokeInTurn(rig, opa, samples));
-  });
-  return throughOpal(users, assemblyDir, async (rig, opa) => {
-    const first = await warmUp(rig, opa);
-    const large = summary('Revocation, OPAL', await revokeInTurn(rig, opa, samples));
-    return [
-      ...small,
-      { what: 'Revocation, OPAL, slowest of the first three', value: first, unit: 'ms' },
-      ...large,
-      ratio(large[1], small[1]),
-      ...summary('Revocation, OPAL, during a full sync', await duringSyncs(rig, () => revokeInTurn(rig, opa, samples))),
-    ];
-  });
+function visit(users: number, { samples, assemblyDir }: Options): Promise<Visit> {
+  return throughOpal(users, assemblyDir, async (rig, opa) => ({
+    slowestFirst: await warmUp(rig, opa),
+    quiet: await revokeInTurn(rig, opa, samples),
+    syncing: await duringSyncs(rig, () => revokeInTurn(rig, opa, samples)),
+  }));
+}
+
+function bySize(what: string, small: number[][], large: number[][]): Figure[] {
+  const smallName = `${withCommas(SMALL_DIRECTORY)} users`;
+  const [ofSmall, ofLarge] = [summary(`${what}, ${smallName}`, ...small), summary(what, ...large)];
+  const [{ value, runs }, p99] = [ofSmall[1], ofLarge[1]];
+  return [...ofSmall, ...ofLarge, { ...p99, beside: { what: smallName, value, runs }, limit: 1.5 }];
+}
+
+export async function opalRevocation(options: Options): Promise<Figure[]> {
+  // In this order, a machine that gets steadily faster or slower favours neither size.
+  const small = [await visit(SMALL_DIRECTORY, options)];
+  const large = await repeated(2, () => visit(options.users, options));
+  small.push(await visit(SMALL_DIRECTORY, options));
+
+  const compare = (what: string, series: 'quiet' | 'syncing'): Figure[] =>
+    bySize(
+      what,
+      small.map((each) => each[series]),
+      large.map((each) => each[series]),
+    );
+  const slowestFirst = Math.max(...large.map((each) => each.slowestFirst));
+  return [
+    { what: 'Revocation, OPAL, slowest of the first three', value: slowestFirst, unit: 'ms' },
+    ...compare('Revocation, OPAL', 'quiet'),
+    ...compare('Revocation, OPAL, during a full sync', 'syncing'),
+  ];
 }
 
 /** Harder cases than the usual series, in which revocations can meet each other. */

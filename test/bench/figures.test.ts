@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { usageOfCall, usageOfInvocation } from '../../bench/cost/meter.ts';
 import { sum, total } from '../../bench/cost/prices.ts';
-import { isMissed, medianOf, percentile } from '../../bench/figure.ts';
+import { isMissed, medianOf, percentile, pooledPercentile } from '../../bench/figure.ts';
 
 it('takes medians and percentiles of unsorted runs', () => {
   expect([[7], [30, 10], [9, 100, 20], [40, 10, 30, 20]].map((runs) => medianOf('', runs).value)).toEqual([
@@ -9,6 +9,12 @@ it('takes medians and percentiles of unsorted runs', () => {
   ]);
   const hundred = Array.from({ length: 100 }, (_, index) => 100 - index);
   expect(percentile(hundred, 0.99)).toBe(99);
+});
+
+it("takes a percentile over all runs' samples, and keeps each run's own", () => {
+  const calm = Array(100).fill(10);
+  const disturbed = [...Array(96).fill(10), 500, 600, 700, 800];
+  expect(pooledPercentile('', [calm, disturbed, calm], 0.99)).toMatchObject({ value: 500, runs: [10, 700, 10] });
 });
 
 it('judges a ratio where there is a peer, and counts a missing figure as a miss', () => {
