@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { MINUTE } from '../../shared/time.ts';
+import { before } from '../support/okta-world.ts';
 import { BY_ASSIGNEE, BY_EMAIL, deskWorld, follower, hrWorld } from './world.ts';
 
 const BY_USER = { ana: '007', bo: '8' };
@@ -113,4 +115,27 @@ test('an on_demand field cannot be the local one, whichever is set first', async
   for (const local of ['badge', 'Badge']) {
     expect(refusal(await hr.correlate({ local, remote: 'email' }))).toEqual([422, 'configuration.correlate.local']);
   }
+});
+
+test('a change is emitted though the join that follows it throws', async () => {
+  const { directory, desk, instance, users } = await deskWorld(BY_ASSIGNEE);
+  const { table, events } = directory.api.services;
+  const tables = [...desk.configuration.tables, { name: 'sys_user', columns: ['email'] }];
+  await desk.call('PUT', '', { configuration: { ...desk.configuration, tables } });
+  await desk.sync();
+
+  events.emitted.length = 0;
+  instance.update('sys_user', users.cy, { email: 'cyrus@corp.example' });
+  const isMark = ({ partition }) => partition === `join#${desk.id}`;
+  before(table, 'get', isMark, () => Promise.reject(new Error('Throttled')));
+  await directory.api.call(
+    'POST',
+    desk.webhook_url,
+    { table: 'sys_user', sys_id: users.cy },
+    { key: desk.webhook_secret },
+  );
+  await directory.api.drain({ advance: MINUTE });
+  expect(events.emitted).toMatchObject([
+    { type: 'Data Changed', detail: { connection_id: desk.id, cause: { type: 'event' } } },
+  ]);
 });

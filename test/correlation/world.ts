@@ -67,6 +67,7 @@ export async function deskWorld(rule?) {
   const desk = await follower(directory, { provider: 'servicenow', configuration, credentials }, rule);
   await desk.sync();
   return {
+    directory,
     instance,
     desk,
     users,
