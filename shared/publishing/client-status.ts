@@ -7,6 +7,7 @@ import type { UpdateLabel } from './update-id.ts';
 
 /** Past this many, a whole load makes up for them. */
 const MAX_FAILED_RECORDS = 100;
+const REMEMBERED_LOADS = 5;
 
 /** What a client did with one update. */
 export interface UpdateResult extends UpdateLabel {
@@ -26,6 +27,16 @@ function outstanding(
   return [...new Map(records.map((record) => [refKey(record), record])).values()];
 }
 
+/** A fetch fails slowly, so what came after it has often been reported already, and has to be taken back. */
+function heldDespite(
+  { revision: held }: Partial<Engine>,
+  { kind, revision, failed }: UpdateResult,
+): number | undefined {
+  if (held === undefined) return undefined;
+  const isInDoubt = kind === 'whole' ? held > revision : failed.length > 0 && held >= revision;
+  return isInDoubt ? Math.max(0, revision - 1) : held;
+}
+
 function afterFailure(known: Partial<Engine>, result: UpdateResult, at: number): Partial<Engine> {
   if (result.kind === 'probe') {
     const lastFailure = { message: 'OPA has no data at the path: it restarted, or never loaded it.', at };
@@ -40,14 +51,20 @@ function afterFailure(known: Partial<Engine>, result: UpdateResult, at: number):
   }
   const failedRecords = outstanding(known, result);
   const lacksLoad = known.lacksLoad || result.kind === 'whole' || failedRecords.length > MAX_FAILED_RECORDS;
-  const message = `The client could not fetch or save revision ${result.revision}.`;
-  return { isFailing: true, lacksLoad, failedRecords: lacksLoad ? [] : failedRecords, lastFailure: { message, at } };
+  return {
+    isFailing: true,
+    lacksLoad,
+    failedRecords: lacksLoad ? [] : failedRecords,
+    ...(result.kind === 'whole' && { failedLoads: [...(known.failedLoads ?? []), result.id].slice(-REMEMBERED_LOADS) }),
+    revision: heldDespite(known, result),
+    lastFailure: { message: `The client could not fetch or save revision ${result.revision}.`, at },
+  };
 }
 
 function afterSuccess(known: Partial<Engine>, result: UpdateResult): Partial<Engine> {
   const { kind, revision } = result;
   if (kind === 'probe') return { failedRecords: known.failedRecords?.map((record) => ({ ...record, isResent: true })) };
-  if (known.lacksLoad && kind !== 'whole') return {};
+  if (known.lacksLoad && (kind !== 'whole' || known.failedLoads?.includes(result.id))) return {};
   const failedRecords = outstanding(known, result);
   if (kind === 'more') return { failedRecords };
   const reportedRevision = Math.max(revision, known.reportedRevision ?? known.revision ?? 0);
@@ -55,6 +72,7 @@ function afterSuccess(known: Partial<Engine>, result: UpdateResult): Partial<Eng
   return {
     isFailing,
     lacksLoad: false,
+    failedLoads: undefined,
     failedRecords,
     reportedRevision,
     revision: isFailing ? known.revision : reportedRevision,

@@ -28,6 +28,8 @@ export interface Engine {
   isFailing?: boolean;
   /** Set from a failed probe or load until the next whole load: record updates do not make up for one. */
   lacksLoad?: boolean;
+  /** The ids of the last whole loads that it failed. A success with one of these is another client's. */
+  failedLoads?: string[];
   lastFailure?: { message: string; at: number };
   seenAt: number;
 }

@@ -49,6 +49,8 @@ export interface Outbox {
   reloadedAt?: number;
   /** The same for single records. */
   resentAt?: number;
+  /** When a large whole load was last said again. */
+  wholeRepeatedAt?: number;
   /** Set while the bridge is failing. */
   failure?: { message: string; since: number };
 }

@@ -1,16 +1,20 @@
 import { type EventMessage, queueEventWork } from '../messages.ts';
 import { perStore } from '../per-store.ts';
 import type { Services } from '../platform/ports.ts';
+import { SECOND } from '../time.ts';
 import { Turns } from '../turns.ts';
 import { type Channel, isLarge, openChannel } from './channel.ts';
 import { recordPlan, separateLargeGroups } from './large-groups.ts';
 import { type RepeatClaim, readOutbox } from './outbox.ts';
 import { claimRepeat, closeClaim, isClaimedByAnother } from './repeat-claims.ts';
 import { repeatInParts, retryRepeat } from './repeat-parts.ts';
+import { type Spacing, sendSpaced } from './spacing.ts';
 import { changedRecords, sendUpdate, type Update, wholeUpdate } from './updates.ts';
 
 /** OPAL stores nothing for a client that missed an update, and a repeat is harmless. */
 const REPEAT_SECONDS = [5, 60];
+/** Instances that announce at one moment each queue a repeat. One that went out this recently serves for them all. */
+const LARGE_REPEATS: Spacing = { field: 'wholeRepeatedAt', gap: 30 * SECOND };
 
 type Repeat = Extract<EventMessage, { type: 'repeat' }>;
 
@@ -27,9 +31,10 @@ export async function queueRepeats(services: Services, { edition, outbox }: Chan
 }
 
 /** Whatever clients have reported: of those behind one address, one's report would speak for all. */
-async function repeatWhole(services: Services, { bridge, edition }: Channel, message: Repeat): Promise<void> {
+async function repeatWhole(services: Services, { bridge, edition }: Channel, message: Repeat): Promise<boolean> {
   const error = await sendUpdate(services, bridge, edition, await wholeUpdate(services, bridge, edition));
   if (error) await retryRepeat(services, message);
+  return !error;
 }
 
 /** The large groups are left out of the first repeat, and take their turn for the last. */
@@ -41,7 +46,7 @@ async function repeatClaimed(
 ): Promise<void> {
   const { edition } = channel;
   const changed = await changedRecords(services, edition, span);
-  if (!changed) return repeatWhole(services, channel, { ...message, after: null, through: span.through });
+  if (!changed) return void (await repeatWhole(services, channel, { ...message, after: null, through: span.through }));
 
   const { large, others } = await separateLargeGroups(services, edition, changed);
   if (large.length > 0 && message.delay === REPEAT_SECONDS.at(-1)) {
@@ -61,7 +66,10 @@ export function repeat(services: Services, message: Repeat): Promise<void> {
     if (request && isClaimedByAnother(outbox, request)) return;
     const channel = await openChannel(services, connectionId, outbox);
     if (!channel) return;
-    if (!request) return repeatWhole(services, channel, message);
+    if (!request) {
+      const send = (): Promise<boolean> => repeatWhole(services, channel, message);
+      return void (await (isLarge(channel.edition) ? sendSpaced(services, channel, LARGE_REPEATS, send) : send()));
+    }
     const claim = await claimRepeat(services, channel, request);
     if (!claim) return;
     await repeatClaimed(services, channel, message, claim);

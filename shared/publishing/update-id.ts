@@ -5,6 +5,7 @@ const KINDS = ['whole', 'changes', 'more', 'probe'] as const;
 export type UpdateKind = (typeof KINDS)[number];
 
 export interface UpdateLabel {
+  id: string;
   kind: UpdateKind;
   revision: number;
 }
@@ -17,5 +18,5 @@ export function newUpdateId(kind: UpdateKind, revision: number): string {
 export function parseUpdateId(id: string): UpdateLabel | undefined {
   const [, name, revision] = /^pipwell-(\w+)-(\d{1,15})-/.exec(id) ?? [];
   const kind = KINDS.find((candidate) => candidate === name);
-  return kind && { kind, revision: Number(revision) };
+  return kind && { id, kind, revision: Number(revision) };
 }

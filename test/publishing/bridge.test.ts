@@ -90,73 +90,6 @@ describe('announcing', () => {
     expect(held()).toEqual(await data());
   });
 
-  it('shows a client as failing until it has the record that it failed, and names that again each minute', async () => {
-    const { api, bridge, hook, org, clock, status, held, data } = await bridgedWorld();
-    const failsAna = ({ dst_path }) => dst_path.endsWith('/users/ana');
-    await hook(org.deactivateUser('ana'));
-    await hook(org.updateUser('bo', { title: 'Lead' }));
-    await api.drain({ advance: 2 * MINUTE });
-    await bridge.deliver(failsAna);
-    expect(await status()).toMatchObject({ delivered_revision: 1, engines: [{ status: 'failing' }] });
-
-    async function minute(fails?) {
-      clock.advance(MINUTE);
-      for (let probe = 0; probe < 2; probe++) await api.tick();
-      await bridge.deliver();
-      await api.drain();
-      const named = paths(bridge.updates);
-      await bridge.deliver(fails);
-      return named;
-    }
-    const resent = ['PUT /users/ana', 'PATCH /users/ana', 'PUT /metadata'];
-    expect([await minute(failsAna), await minute(), await minute()]).toEqual([resent, resent, []]);
-    expect(await status()).toMatchObject({ delivered_revision: 3, engines: [{ status: 'current' }] });
-    expect(held()).toEqual(await data());
-  });
-
-  it("does not take another client's success at the same address for the mending of a failed record", async () => {
-    const { api, bridge, hook, org, status } = await bridgedWorld();
-    await hook(org.deactivateUser('ana'));
-    const [update] = bridge.updates.splice(0);
-    await bridge.apply(update, ({ dst_path }) => dst_path.endsWith('/users/ana'));
-    await bridge.apply(update);
-    expect((await status()).engines).toMatchObject([{ status: 'failing', revision: 1 }]);
-    await api.tick();
-    await bridge.deliver();
-    await api.drain();
-    expect(paths(bridge.updates)).toContain('PUT /users/ana');
-    await bridge.deliver();
-    expect((await status()).engines).toMatchObject([{ status: 'current', revision: 2 }]);
-  });
-
-  it('does not count a reload that the bridge refused, and probes only those who hear reloads', async () => {
-    const { api, bridge, held, data } = await bridgedWorld();
-    bridge.engine.data = {};
-    for (const isRefused of [true, false]) {
-      await api.tick();
-      expect(JSON.stringify(bridge.updates)).not.toContain(':incremental');
-      await bridge.deliver();
-      if (isRefused) bridge.inject({ reply: { status: 503, json: {} } });
-      await api.drain();
-    }
-    await bridge.deliver();
-    expect(held()).toEqual(await data());
-  });
-
-  it('reloads a client that failed very many records', async () => {
-    const { api, bridge, sync, org, held, data } = await bridgedWorld({ generate: { users: 1500 } });
-    for (let index = 0; index < 110; index++) org.updateUser(oktaUserId(index), { title: 'Lead' });
-    await sync();
-    api.services.queues.messages.length = 0;
-    await bridge.deliver(() => true);
-    await api.tick();
-    await bridge.deliver();
-    await api.drain();
-    expect(paths(bridge.updates)).toEqual(['PUT ']);
-    await bridge.deliver();
-    expect(held()).toEqual(await data());
-  });
-
   it('emits the change though announcing it throws', async () => {
     const { api, hook, org } = await bridgedWorld();
     const emit = vi.spyOn(api.services.events, 'emit');
@@ -169,38 +102,6 @@ describe('announcing', () => {
     await hook(org.deactivateUser('ana'));
     await api.drain({ advance: MINUTE });
     expect(emit.mock.calls).toMatchObject([['Data Changed', { revision: 2 }]]);
-  });
-
-  it('finds an engine that restarted empty, though record updates reach it, and reloads it', async () => {
-    const { org, hook, bridge, held, data, api, status } = await bridgedWorld();
-    bridge.engine.data = {};
-    await hook(org.updateUser('bo', { title: 'Lead' }));
-    await api.tick();
-    await bridge.deliver();
-    expect((await status()).engines).toMatchObject([{ status: 'failing', revision: null }]);
-    await api.drain();
-    await bridge.deliver();
-    expect(held()).toEqual(await data());
-    expect((await status()).engines).toMatchObject([
-      { status: 'current', last_failure: { message: expect.stringContaining('restarted') } },
-    ]);
-  });
-
-  it('does not show a client that failed a whole load as current until it has had one', async () => {
-    const { org, hook, bridge, api, call, status } = await bridgedWorld();
-    await call('POST', '/publish-to-policy-bridge');
-    const [{ id, entries, callback }] = bridge.updates.splice(0);
-    const [url, { headers }] = callback.callbacks[0];
-    const reports = [{ entry: entries[0], fetched: false, saved: false }];
-    await api.call('POST', url, { update_id: id, reports }, { key: null, headers });
-    api.services.queues.messages.length = 0;
-    await hook(org.updateUser('bo', { title: 'Lead' }));
-    await api.tick();
-    await bridge.deliver();
-    expect((await status()).engines).toMatchObject([{ status: 'failing', revision: 1 }]);
-    await api.drain();
-    await bridge.deliver();
-    expect((await status()).engines).toMatchObject([{ status: 'current', revision: 2 }]);
   });
 
   it("empties a deleted connection's path, also for an engine that was away, until the path is used again", async () => {

@@ -19,7 +19,10 @@ const step = fc.oneof(
     weight: 4,
     arbitrary: fc.record({ work: fc.array(pick, { minLength: 1, maxLength: 3 }), isDoubled: fc.boolean() }),
   },
-  { weight: 3, arbitrary: fc.record({ update: pick, fate: fc.constantFrom('arrives', 'arrives', 'twice', 'lost') }) },
+  {
+    weight: 3,
+    arbitrary: fc.record({ update: pick, fate: fc.constantFrom('arrives', 'arrives', 'twice', 'lost', 'fails') }),
+  },
   { weight: 1, arbitrary: fc.record({ sync: fc.constantFrom('full', 'incremental') }) },
   { weight: 1, arbitrary: fc.record({ wait: fc.integer({ min: 500, max: 3000 }), refusal: fc.boolean() }) },
 );
@@ -31,6 +34,10 @@ const conditions = fc.record({
 });
 
 const takeOne = (list, index) => list.splice(index % list.length, 1)[0];
+
+/** A failed patch is reported just as a guard that held is, so only the repeats can make up for one. */
+const failsSome = (pick, hasRepeats) => (entry) =>
+  (hasRepeats || entry.save_method === 'PUT') && (entry.url.length + pick) % 2 === 0;
 
 async function play(steps, { hasLargeGroups, loses }) {
   const sizes = { g0: 20_000, 'g~2': 400_000 };
@@ -67,11 +74,12 @@ async function play(steps, { hasLargeGroups, loses }) {
     if (update !== undefined && bridge.updates.length > 0) {
       const taken = takeOne(bridge.updates, update);
       if (fate === 'twice') bridge.updates.push(taken);
-      if (fate !== 'lost' || loses !== 'updates') await bridge.apply(taken);
+      if (fate === 'fails') await bridge.apply(taken, failsSome(update, loses === 'updates'));
+      else if (fate !== 'lost' || loses !== 'updates') await bridge.apply(taken);
     }
   }
 
-  // Rest: one incremental sync, the repeats and a minute's upkeep. No full pass and no whole reload come to help.
+  // Rest: one incremental sync, the repeats and a minute's upkeep. No full pass and no periodic reload come to help.
   bridge.clearFaults();
   await api.drain();
   expect(await world.sync('incremental')).toMatchObject({ status: 'success', mode: 'incremental' });
@@ -79,7 +87,14 @@ async function play(steps, { hasLargeGroups, loses }) {
   await api.tick();
   bridge.updates.reverse();
   await bridge.deliver();
+  // What the client reported as failed is sent again after a probe.
+  await api.tick();
+  await bridge.deliver();
+  await api.drain({ advance: MINUTE });
+  await bridge.deliver();
+  const { engines } = (await world.call('GET', '/policy-bridge-status')).body;
   await Promise.all([bridge.close(), world.okta.close()]);
+  expect(engines).toMatchObject([{ status: 'current' }]);
   expect(factsIn(bridge.held(connection))).toEqual(truthOf(org));
   expect(bridge.held(connection)).toEqual(await world.data());
 }

@@ -66,6 +66,15 @@ it('repeats a large load once, whatever a client at the same address has reporte
   expect(paths(bridge.updates).filter((path) => path === 'PUT ')).toHaveLength(1);
 });
 
+it('repeats large loads that went out together as one, also where the bridge refuses the first', async () => {
+  const { api, call, bridge } = await bridgedWorld({ fill: largeOrg });
+  for (let load = 0; load < 4; load++) await call('POST', '/publish-to-policy-bridge');
+  bridge.updates.length = 0;
+  bridge.inject({ reply: { status: 503, json: {} } });
+  await api.drain({ advance: 3 * MINUTE });
+  expect(paths(bridge.updates)).toEqual(['PUT ']);
+});
+
 it('repeats a burst of over 1,000 records by their keys', async () => {
   const { api, bridge, org, sync } = await bridgedWorld({ generate: { users: 8000 } });
   for (let round = 0; round < 3; round++) {
