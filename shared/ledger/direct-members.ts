@@ -14,7 +14,7 @@ const CACHED_MEMBERSHIPS = 6_000_000;
 const INDEX_ABOVE = 4 * 1024 * 1024;
 
 /** `onId` gets every id that the set has a line for, also a removal. */
-export async function scanMembers(users: RecordSet, onId?: (id: string) => void): Promise<DirectMembers> {
+async function scanMembers(users: RecordSet, onId?: (id: string) => void): Promise<DirectMembers> {
   const members: DirectMembers = new Map();
   for await (const lines of users.slices()) {
     for (const [id, line] of lines) {
@@ -49,16 +49,34 @@ export async function membersInLayer(state: State, users: Layer, groupIds: strin
   return new Map(await Promise.all(groupIds.map(membersIn)));
 }
 
+/** What was written above the lowest layer of users: who, and the groups that they are now directly in. */
+interface Rewritten {
+  ids: Set<string>;
+  members: DirectMembers;
+}
+
+/** Each change makes every engine ask for several groups, all of one set of users. */
+const rewrittenBySet = new WeakMap<RecordSet, Rewritten>();
+
+export async function rewrittenUsers(users: RecordSet): Promise<Rewritten> {
+  const known = rewrittenBySet.get(users);
+  if (known) return known;
+  const ids = new Set<string>();
+  const rewritten = { ids, members: await scanMembers(users.split().above, (id) => ids.add(id)) };
+  rewrittenBySet.set(users, rewritten);
+  return rewritten;
+}
+
 /** Whether so many users are outside an index that a group's members are slow to find. */
 export function needsMemberIndex(state: State): boolean {
   const unindexed = recordSet(state, 'users').levels.filter((level) => level instanceof Map || !level.members);
   return state.totals.memberships > 0 && state.empty.with(...unindexed).size > INDEX_ABOVE;
 }
 
-/** The layer that holds all the state's users, with an index if it is large. */
+/** A base's lowest layer of users, with an index if it is large. */
 export async function withMemberIndex(blobs: Blobs, state: State, users: Layer): Promise<Layer> {
   if (users.members || state.totals.memberships === 0 || users.size <= INDEX_ABOVE) return users;
-  const direct = await scanMembers(recordSet(state, 'users'));
+  const direct = await scanMembers(state.empty.with(users));
   const writer = new LayerWriter(blobs, state.connectionId);
   await writer.add(
     toLines(direct.entries().map(([id, members]) => toDraftLine({ id, notes: {}, record: { members } }))),

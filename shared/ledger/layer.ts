@@ -22,7 +22,7 @@ export interface Layer {
 export type Lines = Map<string, Line>;
 
 /** Small enough that fetching one record is quick. */
-const SHARD_SIZE = 1024 * 1024;
+export const SHARD_SIZE = 1024 * 1024;
 /** Holds the usual 100,000 users. */
 const CACHE_SIZE = 80 * 1024 * 1024;
 const UPLOADS_AT_ONCE = 8;

@@ -1,4 +1,4 @@
-import { membersInLayer, scanMembers } from './direct-members.ts';
+import { membersInLayer, rewrittenUsers } from './direct-members.ts';
 import { groupGraphOf, sortedUnique } from './group-graph.ts';
 import { recordSet, type State } from './state.ts';
 
@@ -10,16 +10,16 @@ export async function membersOf(state: State, groupIds?: string[]): Promise<Map<
   const wantedAbove = (id: string): string[] => graph.reach([id]).filter((above) => parts.has(above));
   const contributing = [...graph.groups.keys()].filter((id) => wantedAbove(id).length > 0);
 
-  // The lowest layer has most of the users, so each call scans only what was written above it.
-  const { levels } = recordSet(state, 'users');
-  const layer = levels[0] instanceof Map ? undefined : levels[0];
-  const older = layer && (await membersInLayer(state, layer, contributing));
-  const rewritten = new Set<string>();
-  const newer = await scanMembers(state.empty.with(...levels.slice(layer ? 1 : 0)), (id) => rewritten.add(id));
+  const users = recordSet(state, 'users');
+  const { bottom } = users.split();
+  const [older, newer] = await Promise.all([
+    bottom && membersInLayer(state, bottom, contributing),
+    rewrittenUsers(users),
+  ]);
 
   for (const id of contributing) {
-    const kept = older?.get(id)?.filter((user) => !rewritten.has(user)) ?? [];
-    const direct = kept.concat(newer.get(id) ?? []);
+    const kept = older?.get(id)?.filter((user) => !newer.ids.has(user)) ?? [];
+    const direct = kept.concat(newer.members.get(id) ?? []);
     for (const above of wantedAbove(id)) parts.get(above)?.push(direct);
   }
   return new Map(

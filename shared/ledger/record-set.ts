@@ -36,6 +36,12 @@ export class RecordSet {
     return new RecordSet(this.#blobs, [...this.levels, ...levels]);
   }
 
+  /** The lowest level if that is a layer, which then has most of the lines, and all the other levels. */
+  split(): { bottom?: Layer; above: RecordSet } {
+    const [bottom, ...others] = this.levels;
+    return !bottom || bottom instanceof Map ? { above: this } : { bottom, above: new RecordSet(this.#blobs, others) };
+  }
+
   /** An upper bound, since hidden lines count too. */
   get size(): number {
     return this.levels.reduce((sum, level) => sum + (level instanceof Map ? sizeOf(level.values()) : level.size), 0);

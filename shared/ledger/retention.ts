@@ -1,7 +1,7 @@
 import { deleteObjects } from '../platform/objects.ts';
 import type { Services } from '../platform/ports.ts';
 import { DAY, HOUR } from '../time.ts';
-import { writeBase } from './fold.ts';
+import { isFlat, writeFlatBase } from './fold.ts';
 import { ledgerFolder } from './layer.ts';
 import { type Base, baseKey, readRevisions, revisionKey, walkBack } from './revision.ts';
 import { readStateAt } from './state.ts';
@@ -40,7 +40,7 @@ export async function removeOrphans(services: Services, connectionId: number, in
     for (const level of Object.values(revision.levels).flat(1)) if (!Array.isArray(level)) needed.add(level.prefix);
   }
   for (const base of await readBases(services, connectionId)) {
-    for (const { prefix, members } of Object.values(base.layers)) {
+    for (const { prefix, members } of Object.values(base.layers).flat()) {
       needed.add(prefix);
       if (members) needed.add(members.prefix);
     }
@@ -51,6 +51,16 @@ export async function removeOrphans(services: Services, connectionId: number, in
     ledgerFolder(connectionId),
     ({ key, modifiedAt }) => modifiedAt < limit && !needed.has(folderOf(key)),
   );
+}
+
+/** Under an overlay lie records that have since been removed, and they must not outlast the retention time. */
+export async function flattenBases(services: Services, connectionId: number): Promise<void> {
+  const bases = await readBases(services, connectionId);
+  for (const base of bases.filter((each) => !isFlat(each))) {
+    const state = base === bases.at(-1) ? await readStateAt(services, connectionId, base.number) : undefined;
+    if (state) await writeFlatBase(services, state);
+    else await services.table.delete(baseKey(connectionId, base.number));
+  }
 }
 
 /**
@@ -67,7 +77,8 @@ export async function expireRevisions(
     keepFrom !== undefined && oldest && keepFrom > oldest.number
       ? await readStateAt(services, connectionId, keepFrom)
       : undefined;
-  if (floor && floor.base !== floor.revision) await writeBase(services, floor);
+  // Also in the place of a base that is there: it must be flat, since `flattenBases` deletes those that are not.
+  if (floor) await writeFlatBase(services, floor);
 
   const bases = await readBases(services, connectionId);
   let lastKept: Base | undefined;

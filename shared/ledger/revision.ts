@@ -56,7 +56,8 @@ export interface Base {
   number: number;
   /** When it was written. */
   at: number;
-  layers: Record<string, Layer>;
+  /** An overlay holds what has changed since the layer under it was written, removals too. */
+  layers: Record<string, Layer | [bottom: Layer, overlay: Layer]>;
 }
 
 export function revisionKey(connectionId: number, number: number): Key {

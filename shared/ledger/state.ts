@@ -104,7 +104,7 @@ function stateOfBase(blobs: Blobs, connectionId: number, base?: Base, revision?:
     revision: base?.number ?? 0,
     lastChange: revision?.lastChange,
     totals: revision?.totals ?? { records: {}, memberships: 0 },
-    sets: new Map(Object.entries(base?.layers ?? {}).map(([collection, layer]) => [collection, empty.with(layer)])),
+    sets: new Map(Object.entries(base?.layers ?? {}).map(([name, layers]) => [name, empty.with(...[layers].flat())])),
     base: base?.number ?? 0,
     empty,
     recent: [],

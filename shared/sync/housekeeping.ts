@@ -1,6 +1,6 @@
 import { configurationFolder } from '../connections/large-values.ts';
 import { findConnection } from '../connections/store.ts';
-import { expireRevisions, removeOrphans, revisionAt } from '../ledger/retention.ts';
+import { expireRevisions, flattenBases, removeOrphans, revisionAt } from '../ledger/retention.ts';
 import { deleteObjects } from '../platform/objects.ts';
 import type { Services } from '../platform/ports.ts';
 import { artifactFolder } from '../publishing/artifacts.ts';
@@ -40,6 +40,7 @@ export async function keepHouse(services: Services, connectionId: number): Promi
     ...staged.sidecars,
   ]);
   await removeOrphans(services, connectionId, staged);
+  await flattenBases(services, connectionId);
 
   // A held run needs the revisions from a little before it began, to tell what is newer than its read.
   const horizon = Math.min(

@@ -1,45 +1,16 @@
 import { expect, it, vi } from 'vitest';
 import { oktaGroupId, oktaUserId } from '../../local/doubles/okta/shapes.ts';
-import { removalLine, toLine } from '../../shared/ledger/entry.ts';
+import { removalLine } from '../../shared/ledger/entry.ts';
 import { needsFolding, writeBase } from '../../shared/ledger/fold.ts';
-import { toLines, writeLayer } from '../../shared/ledger/layer.ts';
 import { membersOf } from '../../shared/ledger/members.ts';
-import { revisionKey } from '../../shared/ledger/revision.ts';
-import { readState } from '../../shared/ledger/state.ts';
 import { DAY } from '../../shared/time.ts';
 import { memoryApi } from '../support/memory-api.ts';
-import { anotherInstance, memoryServices } from '../support/memory-services.ts';
+import { anotherInstance } from '../support/memory-services.ts';
 import { oktaWorld } from '../support/okta-world.ts';
-
-/** Few users, with so much text that a scan of them counts as slow. */
-const user = (id, memberOf, record = { text: 'x'.repeat(1_100_000) }) => toLine({ id, notes: { memberOf }, record });
-const group = (id, memberOf = []) => toLine({ id, notes: { memberOf }, record: { name: id } });
-
-async function ledger() {
-  const services = memoryServices();
-  let number = 0;
-  async function write(lines) {
-    const levels = {};
-    for (const [name, some] of Object.entries(lines))
-      levels[name] = [await writeLayer(services.blobs, 1, toLines(some))];
-    const totals = { records: {}, memberships: 1 };
-    await services.table.put(revisionKey(1, ++number), { number, levels, totals });
-  }
-  await write({
-    groups: [group('all'), group('a"b', ['all']), group('山田', ['a"b']), group('empty')],
-    users: [
-      user('u3', ['山田']),
-      user('u2', ['a"b', '山田']),
-      user('u1', ['all']),
-      user('u4', ['all']),
-      user('gone', ['all'], null),
-    ],
-  });
-  return { services, write, state: () => readState(anotherInstance(services), 1) };
-}
+import { largeLedger, user } from './large-ledger.ts';
 
 it('gives the members that a scan gives, through nested groups and under later changes', async () => {
-  const { services, write, state } = await ledger();
+  const { services, write, state } = await largeLedger();
   const scanned = await membersOf(await state());
   expect(Object.fromEntries(scanned)).toEqual({
     all: ['u1', 'u2', 'u3', 'u4'],
@@ -61,7 +32,7 @@ it('gives the members that a scan gives, through nested groups and under later c
 });
 
 it('makes a fold due for a large first sync and for a bulk change, and only once for each', async () => {
-  const { services, write, state } = await ledger();
+  const { services, write, state } = await largeLedger();
   const isDue = async () => needsFolding(await state());
   expect(await isDue()).toBe(true);
   await writeBase(services, await state());
