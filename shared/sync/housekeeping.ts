@@ -40,14 +40,18 @@ export async function keepHouse(services: Services, connectionId: number): Promi
     ...staged.sidecars,
   ]);
   await removeOrphans(services, connectionId, staged);
-  await flattenBases(services, connectionId);
 
   // A held run needs the revisions from a little before it began, to tell what is newer than its read.
   const horizon = Math.min(
     now - services.settings.retentionDays * DAY,
     ...runs.map(({ start }) => (start?.at ?? now) - DAY),
   );
-  await expireRevisions(services, connectionId, await revisionAt(services, connectionId, horizon));
+  try {
+    await flattenBases(services, connectionId);
+  } finally {
+    // The day is claimed, so a retry would not make up for it.
+    await expireRevisions(services, connectionId, await revisionAt(services, connectionId, horizon));
+  }
 
   for (const folder of [artifactFolder(connectionId), configurationFolder(connectionId)]) {
     await deleteObjects(

@@ -1,5 +1,6 @@
 // Opens data as format 1 stored it. If this fails, an upgrade would lose users' data: change the code, not the fixture.
 import { existsSync, readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { queueHandler } from '../../functions/queue-handler.ts';
 import { readConnection } from '../../shared/connections/store.ts';
@@ -65,6 +66,15 @@ describe('data of format 1', () => {
       metadata: { revision: 3, user_count: 6, last_synced: '2026-03-02T09:00:00.000Z' },
     });
     expect((await get('/records/users/t2')).attributes.title).toMatch(/^Temp Temp/);
+  });
+
+  it('gives its records from a base with an overlay', async () => {
+    const { services, userIds } = await open();
+    const [{ key, value }] = await services.table.query('base#1');
+    await services.blobs.put('ledger/1/overlay/0.jsonl.gz', gzipSync('["ana"]'));
+    const overlay = { prefix: 'ledger/1/overlay', bounds: [247825494], lineCount: 1, size: 7 };
+    await services.table.put(key, { ...value, layers: { ...value.layers, users: [value.layers.users, overlay] } });
+    expect(await userIds()).toEqual(['cy', 't1', 't2', 't3', '山田/7']);
   });
 
   it('finds a record in the shard where it was put', () => {

@@ -10,7 +10,7 @@ import { forgetCachedState, readState, readStateAt } from '../../shared/ledger/s
 import { DAY } from '../../shared/time.ts';
 import { memoryApi } from '../support/memory-api.ts';
 import { anotherInstance, memoryServices } from '../support/memory-services.ts';
-import { oktaWorld } from '../support/okta-world.ts';
+import { before, oktaWorld } from '../support/okta-world.ts';
 import { largeLedger, user } from './large-ledger.ts';
 
 const IDS = ['u0', 'u1', 'u2', 'u3', 'u4', 'u5', 'gone'];
@@ -37,7 +37,7 @@ it('folds a few changes to a large collection into one object, which is all that
   const { services, write, fold } = await foldedLedger();
   await write({ users: [removalLine('u1'), user('u2', ['empty'], {})] }, { isInline: true });
   const reader = anotherInstance(services);
-  const before = await viewOf(await readState(reader, 1));
+  const unfolded = await viewOf(await readState(reader, 1));
 
   const put = vi.spyOn(services.blobs, 'put');
   await fold();
@@ -46,8 +46,8 @@ it('folds a few changes to a large collection into one object, which is all that
   forgetCachedState(reader, 1);
   const get = vi.spyOn(reader.blobs, 'get');
   const state = await readState(reader, 1);
-  expect([state.base, await viewOf(state)]).toEqual([2, before]);
-  expect(before.scanned).not.toHaveProperty('u1');
+  expect([state.base, await viewOf(state)]).toEqual([2, unfolded]);
+  expect(unfolded.scanned).not.toHaveProperty('u1');
   expect(get).toHaveBeenCalledTimes(1);
 });
 
@@ -141,4 +141,19 @@ it('lets no removed record outlast the retention time under an overlay', async (
 
   for (const days of [6, 1]) await passDays(days);
   expect(await isStored()).toBe(false);
+});
+
+it('expires old revisions though the flattening fails', async () => {
+  const api = memoryApi(memoryServices({ retentionDays: 10 }));
+  const { id, org, clock, sync, hook } = await oktaWorld({ api, generate: { users: 10_000 } });
+  const { services } = api;
+  await sync();
+  await hook(org.deactivateUser(oktaUserId(50)));
+  await writeBase(services, await readState(services, id));
+
+  clock.advance(11 * DAY);
+  const isBase = ({ partition }) => partition === `base#${id}`;
+  before(services.table, 'put', isBase, () => Promise.reject(new Error('Throttled')));
+  await expect(api.tick()).rejects.toThrow('Throttled');
+  expect((await services.table.query(`revision#${id}`)).map(({ value }) => value.number)).toEqual([2]);
 });
