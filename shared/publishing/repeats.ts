@@ -37,6 +37,12 @@ async function repeatWhole(services: Services, { bridge, edition }: Channel, mes
   return !error;
 }
 
+async function repeatLoad(services: Services, channel: Channel, message: Repeat): Promise<void> {
+  const send = (): Promise<boolean> => repeatWhole(services, channel, message);
+  if (isLarge(channel.edition)) await sendSpaced(services, channel, LARGE_REPEATS, send);
+  else await send();
+}
+
 /** The large groups are left out of the first repeat, and take their turn for the last. */
 async function repeatClaimed(
   services: Services,
@@ -66,10 +72,7 @@ export function repeat(services: Services, message: Repeat): Promise<void> {
     if (request && isClaimedByAnother(outbox, request)) return;
     const channel = await openChannel(services, connectionId, outbox);
     if (!channel) return;
-    if (!request) {
-      const send = (): Promise<boolean> => repeatWhole(services, channel, message);
-      return void (await (isLarge(channel.edition) ? sendSpaced(services, channel, LARGE_REPEATS, send) : send()));
-    }
+    if (!request) return repeatLoad(services, channel, message);
     const claim = await claimRepeat(services, channel, request);
     if (!claim) return;
     await repeatClaimed(services, channel, message, claim);

@@ -91,10 +91,7 @@ it('finds an engine that restarted empty, though record updates reach it, and re
 it('does not show a client that failed a whole load as current until it has had one', async () => {
   const { org, hook, bridge, api, call, status } = await bridgedWorld();
   await call('POST', '/publish-to-policy-bridge');
-  const [{ id, entries, callback }] = bridge.updates.splice(0);
-  const [url, { headers }] = callback.callbacks[0];
-  const reports = [{ entry: entries[0], fetched: false, saved: false }];
-  await api.call('POST', url, { update_id: id, reports }, { key: null, headers });
+  await bridge.deliver(() => true);
   api.services.queues.messages.length = 0;
   await hook(org.updateUser('bo', { title: 'Lead' }));
   await api.tick();
